@@ -34,7 +34,7 @@ if(PINSOT_SANITIZE)
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS
-     cpp/support/*.cpp cpp/costs/*.cpp cpp/passes/*.cpp cpp/newton/*.cpp cpp/finish/*.cpp)
+     cpp/support/*.cpp cpp/costs/*.cpp cpp/passes/*.cpp cpp/sinkhorn/*.cpp cpp/newton/*.cpp cpp/finish/*.cpp)
 add_library(solver STATIC ${sources} cpp/simd/dispatch.cpp)
 target_link_libraries(solver PUBLIC settings)
 

@@ -35,12 +35,12 @@ FAILURES = ("wrong", "error", "hang", "crash")
 OPTIMALITY = {"slackness", "vertex", "inflation", "tolerance"}
 
 # (share of the solves, longest side)
-SIZES = ((0.75, 6), (0.15, 10), (0.09, 40), (0.0097, 300), (0.0003, 3000))
+SIZES = ((0.6, 6), (0.15, 10), (0.22, 40), (0.029, 300), (0.001, 3000))
 # (share of the solves, arguments). The baselines are slow by design, so they get a cap.
 METHODS: tuple[tuple[float, dict[str, Any]], ...] = (
-    (0.25, {}),
+    (0.35, {}),
     (0.35, {"method": "pins"}),
-    (0.30, {"method": "simplex"}),
+    (0.20, {"method": "simplex"}),
     (0.02, {"method": "pins", "max_iter": 2}),
     (0.03, {"method": "pins", "finish": False}),
     (0.01, {"method": "proximal_sinkhorn", "max_iter": 20}),

@@ -37,9 +37,9 @@ def rng():
     return np.random.default_rng(2502)
 
 
-@pytest.fixture(params=["pins", "simplex"])
+@pytest.fixture(params=["pins", "simplex", None])
 def method(request):
-    """Each exact method by name, since the default would give every small problem to the simplex."""
+    """The default gives a small problem to a path of its own, so the others go by name."""
     return request.param
 
 

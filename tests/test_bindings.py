@@ -44,44 +44,49 @@ BAD_CALLS = {
     "starts past the end": lambda: entries(starts=(0, 1, 2, 4)),
     "column past the width": lambda: entries(width=3),
     "too few values": lambda: entries(values=(1.0,)),
-    "union out of range": lambda: entries().united(entries(), [0, 1, 2, 4]),
+    "union of two widths": lambda: entries().united(entries(width=5)),
     "short v": lambda: _core.price(source(), A, A, 1, 1),
     "long limit": lambda: _core.price(source(), B, B, 1, 1),
     "negative keep": lambda: _core.price(source(), B, A, -1, 1),
     "NaN potentials": lambda: _core.price(source(), B * np.nan, A, 1, 1),
     "no nearest": lambda: _core.shortlist(source(), B, A, B, 1.0, 0, 1),
-    "zero eps": lambda: _core.sweep(source(), B, A, B, 0.0, 0.1, 30.0, 1, None),
-    "negative weights": lambda: _core.sweep(source(), B, -A, B, 1.0, 0.1, 30.0, 1, None),
-    "long warmth": lambda: _core.sweep(source(), B, A, B, 1.0, 0.1, 30.0, 1, B + 1),
+    "zero eps": lambda: _core.sweep(source(), B, A, B, 0.0, 0.1, 30.0, 1),
+    "negative weights": lambda: _core.sweep(source(), B, -A, B, 1.0, 0.1, 30.0, 1),
     "long f": lambda: _core.column_softmin(source(), B, 0.0, 30.0, 1),
     "short sums": lambda: _core.sinkhorn_step(A, B),
-    "hessian shape": lambda: _core.newton_step(entries(), B, B, B, 1.0, 0.1, 5, JACOBI, 0, 1, None),
-    "NaN hessian": lambda: _core.newton_step(
-        entries(values=A * np.nan), B, A, B, 1.0, 0.1, 5, JACOBI, 0, 1, None
-    ),
+    "hessian shape": lambda: _core.newton_step(entries(), B, B, B, 1.0, 0.1, 5, JACOBI, 0, 1),
+    "NaN hessian": lambda: _core.newton_step(entries(values=A * np.nan), B, A, B, 1.0, 0.1, 5, JACOBI, 0, 1),
     "dimensions": lambda: _core.cloud_source(MATRIX, MATRIX.T.copy(), SQUARED, False, 1),
     "deep tree": lambda: _core.cloud_source(np.ones((2, 9)), np.ones((2, 9)), SQUARED, True, 1),
     "NaN points": lambda: _core.spatial_order(MATRIX * np.nan, 1),
     "coarse weights": lambda: _core.coarsen(MATRIX, B, 1, 1),
     "totals": lambda: _core.Finish(A, 2 * B, 1e-12, 1),
     "no mass": lambda: _core.Finish(0 * A, 0 * B, 1e-12, 1),
-    "start shape": lambda: finish().start_from_plan(entries(width=5), A, B, 1.0, None),
-    "infinite start": lambda: finish().start_from_plan(entries(values=A * np.inf), A, B, 1.0, None),
+    "start shape": lambda: finish().start_from_plan(entries(width=5), A, B, 1.0),
+    "infinite start": lambda: finish().start_from_plan(entries(values=A * np.inf), A, B, 1.0),
     "short guess": lambda: finish().start_from_potentials(A),
     "another cost": lambda: finish().round(_core.dense_source(MATRIX.T), np.inf, 1),
     "short answer": lambda: finish().round(Liar(A[:2], entries()), np.inf, 1),
     "wide answer": lambda: finish().round(Liar(A, entries(width=9)), np.inf, 1),
     "no start": lambda: finish().complete_potentials(source(), 1),
-    "batch lengths": lambda: _core.run_batch([finish()], [], 1),
-    "batch shape": lambda: _core.run_batch([finish()], [MATRIX.T], 1),
-    "batch repeats": lambda: _core.run_batch([finish()] * 2, [MATRIX] * 2, 1),
+    "batch lengths": lambda: _core.run_batch([finish()], [], [True], 1),
+    "batch shape": lambda: _core.run_batch([finish()], [MATRIX.T], [True], 1),
+    "batch repeats": lambda: _core.run_batch([finish()] * 2, [MATRIX] * 2, [True] * 2, 1),
+    "block of a sparse cost": lambda: _core.read_block(_core.sparse_source(entries()), 1),
+    "sketch weights": lambda: _core.sketch(MATRIX, B, B, 2.0, 0.01, 0.0),
+    "sketch with no mass": lambda: _core.sketch(MATRIX, A, 0 * B, 2.0, 0.01, 0.0),
+    "sketch of another shape": lambda: finish().start_from_sketch(MATRIX.T, source(), 1),
+    "smoothing a dense cost": lambda: _core.smooth(source(), B, A, B, 1.0, 0.01, 5, 1),
+    "smoothing a short v": lambda: _core.smooth(_core.sparse_source(entries()), A, A, B, 1.0, 0.01, 5, 1),
+    "bridge shapes": lambda: _core.bridge(entries(), entries(width=5), 0.1, A, B, A, B, 1.0),
 }
 
 
 @pytest.mark.parametrize("name", BAD_CALLS)
 def test_a_bad_call_raises(name):
-    with pytest.raises((ValueError, TypeError)):
+    with pytest.raises((ValueError, TypeError)) as raised:
         BAD_CALLS[name]()
+    assert "incompatible function arguments" not in str(raised.value)  # the call must reach the guard
 
 
 def test_sources_and_views_keep_their_memory_alive():

@@ -90,18 +90,16 @@ def test_shortlist_holds_the_nearest_entries_at_their_costs(rng, case, eps):
     assert entries.size == (listed < np.inf).sum() <= 12 * sum(matrix.shape)
 
 
-@pytest.mark.parametrize(("eps", "warm"), [(2e-3, False), (0.5, False), (0.01, True)])
-def test_sweep(rng, case, eps, warm):
+@pytest.mark.parametrize("eps", [2e-3, 0.5])
+def test_sweep(rng, case, eps):
     cost, matrix, g = case
     a, b = weights(rng, len(matrix)), weights(rng, g.size)
-    warmth = rng.uniform(1, 9, a.size) if warm else None
-    row_eps = eps * (warmth if warm else np.ones(a.size))
-    exponents = (g - matrix) / row_eps[:, None]
+    exponents = (g - matrix) / eps
     plan = a[:, None] * np.exp(exponents - logsumexp(exponents, axis=1, keepdims=True))
     shares = plan / np.minimum.outer(a, b)
 
-    sweep = cost.sweep(g, a, b, eps, 0.1, THREADS, 50.0, warmth)
-    np.testing.assert_allclose(sweep.u, -row_eps * logsumexp(exponents, axis=1), rtol=1e-12, atol=1e-13)
+    sweep = cost.sweep(g, a, b, eps, 0.1, THREADS, 50.0)
+    np.testing.assert_allclose(sweep.u, -eps * logsumexp(exponents, axis=1), rtol=1e-12, atol=1e-13)
     np.testing.assert_allclose(sweep.column_sums, plan.sum(axis=0), rtol=1e-10, atol=1e-20)
     assert sweep.row_dual == pytest.approx(a @ sweep.u, abs=1e-13)
     assert sweep.value == pytest.approx((plan * np.where(plan > 0, matrix, 0)).sum(), rel=1e-11)
@@ -127,6 +125,47 @@ def test_column_softmin(rng, case, eps):
     reduced = matrix - f[:, None]
     expected = -eps * logsumexp(-reduced / eps, axis=0) if eps else reduced.min(axis=0)
     np.testing.assert_allclose(cost.column_softmin(f, eps, THREADS), expected, rtol=1e-12, atol=1e-13)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_column_softmin_of_a_wide_matrix_is_shared_out_in_bands(rng, dtype):
+    matrix, f = rng.random((90, 9001)).astype(dtype), rng.random(90)
+    expected = -0.01 * logsumexp((f[:, None] - matrix) / 0.01, axis=0)
+    np.testing.assert_allclose(DenseCost(matrix).column_softmin(f, 0.01, THREADS), expected, atol=1e-13)
+
+
+def column_error(matrix, v, a, b, eps):
+    plan = b * np.exp((v - matrix - (v - matrix).max(axis=1, keepdims=True)) / eps)
+    return np.abs((a / plan.sum(axis=1)) @ plan - b).sum()
+
+
+def test_smoothing_solves_the_entropic_problem(rng):
+    cost, matrix = make_cost(rng, "sparse", 301, 203)
+    a, b = weights(rng, 301), weights(rng, 203)
+    v, sweeps = _core.smooth(cost.source, np.zeros(203), a, b, 0.02, 1e-6, 500, THREADS)
+    assert sweeps < 500
+    assert column_error(matrix, v, a, b, 0.02) < 1e-5
+
+
+@pytest.mark.parametrize("scale", [1e-100, 1.0, 1e100])
+def test_a_sketch_solves_the_entropic_problem_at_a_small_eps(rng, scale):
+    matrix = scale * cdist(rng.random((150, 2)), rng.random((131, 2)), "sqeuclidean")
+    a, b = weights(rng, 150), weights(rng, 131)
+    u, v, eps, _ = _core.sketch(matrix, a, b, 2.0, 0.003, 0.0)
+    assert 0 < eps < scale / 100
+    assert column_error(matrix, v, a, b, eps) < 0.01
+    np.testing.assert_allclose(np.exp((u[:, None] + v - matrix) / eps) @ b, 1, rtol=1e-4)
+
+
+def test_a_bridge_closes_the_gap_to_an_island():
+    """Column 3 lacks mass that lies 1,000 eps away."""
+    matrix = np.array([[0, 0, 0, 1], [0, 0, 0, 2], [3, 3, 3, 0]]) + 1.0
+    a, b, eps = np.array([0.45, 0.45, 0.1]), np.array([0.25, 0.25, 0.25, 0.25]), 1e-3
+    cost = SparseCost(entries_of(scipy.sparse.csr_array(matrix)))
+    sweep = cost.sweep(eps * np.log(b), a, b, eps, 0.1, THREADS)
+    v, mass = _core.bridge(cost.entries, sweep.hessian, 0.1, sweep.u, np.zeros(4), a, b, eps)
+    assert mass == pytest.approx(0.15)
+    np.testing.assert_allclose(v, [0, 0, 0, 1], atol=2 * eps)
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
@@ -200,7 +239,7 @@ def test_the_newton_step_solves_the_system_of_finite_differences(rng, name, keep
         problem.differences(problem.gradient), problem.gradient(problem.v), rcond=1e-6
     )[0]
     sweep = problem.sweep(problem.v)
-    settings = (1e6, 1e-10, 500, getattr(_core.Preconditioning, name), keep_largest, THREADS, None)
+    settings = (1e6, 1e-10, 500, getattr(_core.Preconditioning, name), keep_largest, THREADS)
     sinkhorn, newton, length, steps, converged, _ = _core.newton_step(
         sweep.hessian, sweep.column_sums, problem.a, problem.b, *settings
     )
@@ -213,7 +252,7 @@ def test_the_newton_step_solves_the_system_of_finite_differences(rng, name, keep
 def test_the_line_search_cuts_a_step_that_overshoots():
     cost, a, b = DenseCost(np.array([[0.0, 12.0]])), np.ones(1), np.full(2, 0.5)
     sweep = cost.sweep(np.log(b), a, b, 1.0, 1e-30, THREADS)
-    settings = (1e9, 1e-10, 10, _core.Preconditioning.ldlt, 2, THREADS, None)
+    settings = (1e9, 1e-10, 10, _core.Preconditioning.ldlt, 2, THREADS)
     _, newton, length, *_ = _core.newton_step(sweep.hessian, sweep.column_sums, a, b, *settings)
     assert 0 < length < 1e-3
     assert cost.sweep(newton + np.log(b), a, b, 1.0, 1.0, THREADS).row_dual + b @ newton > sweep.row_dual

@@ -39,14 +39,6 @@ inline const double* weights_of(const Doubles& array, Offset size, const char* n
   return weights;
 }
 
-inline const double* warmth_of(const std::optional<Doubles>& array, Offset size) {
-  if (!array) return nullptr;
-  const double* warmth = vector_of(*array, size, "warmth");
-  require(std::all_of(warmth, warmth + size, [](double x) { return x >= 1 && x <= 1e6; }),
-          "warmth must lie between 1 and 1e6");
-  return warmth;
-}
-
 inline void require_sides(Offset m, Offset n) {
   require(m > 0 && n > 0 && m + n <= kMostNodes, "each side needs a point, and both together at most 2^30");
 }
@@ -82,6 +74,7 @@ auto released(Work work) {
 
 void bind_costs(py::module_& module);
 void bind_passes(py::module_& module);
+void bind_sinkhorn(py::module_& module);
 void bind_newton(py::module_& module);
 void bind_finish(py::module_& module);
 

@@ -82,9 +82,9 @@ void bind_costs(py::module_& module) {
       .def_property_readonly("values", member(&Entries::values))
       .def_property_readonly("size", &Entries::size)
       .def_readonly("width", &Entries::width)
-      .def("united", [](const Entries& base, const Entries& extra, const Indices& columns) {
-        require(extra.height() == base.height() && extra.width == columns.size(), "the shapes do not fit");
-        return unite(base, extra, indices_of(columns, base.width));
+      .def("united", [](const Entries& base, const Entries& extra) {
+        require(extra.height() == base.height() && extra.width == base.width, "the shapes do not fit");
+        return unite(base, extra);
       });
 
   py::enum_<Metric>(module, "Metric")

@@ -67,26 +67,33 @@ Finish make_finish(const Doubles& a_array, const Doubles& b_array, double allowa
   return Finish({a, a + m}, {b, b + n}, allowance, threads);
 }
 
-// Each problem on one thread. One that meets a bad cost is left as running, for Python to explain.
-std::vector<Outcome> run_batch(const std::vector<Finish*>& finishes, const std::vector<py::array>& costs,
-                               int threads) {
-  require(finishes.size() == costs.size(), "each finish needs a cost");
+Matrix matrix_for(const Finish& finish, const py::array& array) {
+  const Matrix matrix = matrix_of(array);
+  require(matrix.height == finish.height() && matrix.width == finish.width(), "the cost has another shape");
+  return matrix;
+}
+
+// Each problem on one thread, with its number of sweeps. One that meets a bad cost is left as running, for
+// Python to explain.
+std::vector<std::pair<Outcome, Offset>> run_batch(const std::vector<Finish*>& finishes,
+                                                  const std::vector<py::array>& costs,
+                                                  const std::vector<bool>& sketched, int threads) {
+  require(finishes.size() == costs.size() && sketched.size() == costs.size(), "each finish needs a cost");
   std::vector<Finish*> sorted = finishes;
   std::sort(sorted.begin(), sorted.end());
   require(std::adjacent_find(sorted.begin(), sorted.end()) == sorted.end(), "a finish is listed twice");
   std::vector<Matrix> matrices;
   for (std::size_t k = 0; k < costs.size(); ++k) {
-    matrices.push_back(matrix_of(costs[k]));
-    require(finishes[k] && matrices[k].height == finishes[k]->height() &&
-                matrices[k].width == finishes[k]->width(),
-            "a cost has another shape");
+    require(finishes[k], "a finish is missing");
+    matrices.push_back(matrix_for(*finishes[k], costs[k]));
   }
-  std::vector<Outcome> outcomes(costs.size(), Outcome::kRunning);
+  std::vector<std::pair<Outcome, Offset>> outcomes(costs.size(), {Outcome::kRunning, 0});
   released([&] {
     parallel_for(static_cast<int>(costs.size()), threads, [&](int k) {
       poll_interrupt();
       try {
-        outcomes[k] = run_to_end(*finishes[k], matrices[k]);
+        const Ending ending = run_to_end(*finishes[k], matrices[k], sketched[k]);
+        outcomes[k] = {ending.outcome, ending.sweeps};
       } catch (const InvalidCost&) {
       }
     });
@@ -108,17 +115,22 @@ void bind_finish(py::module_& module) {
       .def(py::init(&make_finish))
       .def("start_from_plan",
            [](Finish& finish, std::shared_ptr<Entries> shortlist, const Doubles& u_array,
-              const Doubles& v_array, double eps, const std::optional<Doubles>& warmth_array) {
-             const double* warmth = warmth_of(warmth_array, finish.height());
+              const Doubles& v_array, double eps) {
              require(shortlist && eps > 0, "a start needs a shortlist and a positive eps");
              PythonPricer::require_costs(*shortlist, finish.height(), finish.width());
              const double *u = vector_of(u_array, finish.height(), "u"),
                           *v = vector_of(v_array, finish.width(), "v");
-             released([&] { finish.start_from_plan(shortlist, u, v, eps, warmth); });
+             released([&] { finish.start_from_plan(shortlist, u, v, eps); });
            })
       .def("start_from_potentials",
            [](Finish& finish, const Doubles& v) {
              finish.start_from_potentials(vector_of(v, finish.width(), "v"));
+           })
+      .def("start_from_sketch",
+           [](Finish& finish, const py::array& array, py::handle cost, int threads) {
+             const DenseSource matrix(matrix_for(finish, array));
+             return with_pricer(finish, cost, threads,
+                                [&](Pricer& pricer) { return start_from_sketch(finish, matrix, pricer); });
            })
       .def("round",
            [](Finish& finish, py::handle cost, double seconds, int threads) {
@@ -141,6 +153,7 @@ void bind_finish(py::module_& module) {
              return py::make_tuple(copy_out(plan.starts), copy_out(plan.columns), copy_out(plan.values),
                                    copy_out(finish.u()), copy_out(finish.v()));
            })
+      .def("started", &Finish::started)
       .def("stranded", [](const Finish& finish) { return copy_out(finish.stranded()); });
 
   module.def("run_batch", &run_batch);

@@ -9,7 +9,6 @@ PYBIND11_MODULE(_core, module) {
 
   module.attr("HAS_OPENMP") = has_openmp();
   module.def("openmp_threads", &openmp_threads);
-  module.def("parallel_seconds", &parallel_seconds);
   module.def("instruction_set", [] { return kernels().name; });
   module.def("choose_instruction_set", [](const std::string& name) { return choose_kernels(name.c_str()); });
   module.def("instruction_sets", [] {
@@ -24,6 +23,7 @@ PYBIND11_MODULE(_core, module) {
 
   bind_costs(module);
   bind_passes(module);
+  bind_sinkhorn(module);
   bind_newton(module);
   bind_finish(module);
 }

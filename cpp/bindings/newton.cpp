@@ -18,9 +18,7 @@ void bind_newton(py::module_& module) {
 
   module.def("newton_step", [](const Entries& hessian, const Doubles& sums_array, const Doubles& a_array,
                                const Doubles& b_array, double radius, double cg_tolerance, int max_cg_steps,
-                               Preconditioning preconditioning, Offset keep_largest, int threads,
-                               const std::optional<Doubles>& warmth_array) {
-    const double* warmth = warmth_of(warmth_array, hessian.height());
+                               Preconditioning preconditioning, Offset keep_largest, int threads) {
     const double* sums = weights_of(sums_array, hessian.width, "column_sums");
     const double *a = weights_of(a_array, hessian.height(), "a"),
                  *b = weights_of(b_array, hessian.width, "b");
@@ -29,7 +27,7 @@ void bind_newton(py::module_& module) {
                         [](double weight) { return weight >= 0 && weight <= 1e100; }),
             "the Hessian's entries must be masses");
     const NewtonSettings settings{radius, cg_tolerance, max_cg_steps, preconditioning, keep_largest};
-    const Step step = released([&] { return newton_step(hessian, sums, a, b, warmth, settings, threads); });
+    const Step step = released([&] { return newton_step(hessian, sums, a, b, settings, threads); });
     return py::make_tuple(copy_out(step.sinkhorn), copy_out(step.newton), step.length, step.cg_steps,
                           step.cg_converged, step.hessian_size);
   });

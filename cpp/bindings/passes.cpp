@@ -31,14 +31,12 @@ void bind_passes(py::module_& module) {
   });
 
   module.def("sweep", [](const Source& cost, const Doubles& g_array, const Doubles& a_array,
-                         const Doubles& b_array, double eps, double theta, double cutoff, int threads,
-                         const std::optional<Doubles>& warmth_array) {
-    const double* warmth = warmth_of(warmth_array, cost.height);
+                         const Doubles& b_array, double eps, double theta, double cutoff, int threads) {
     const double* g = vector_of(g_array, cost.width, "g");
     const double *a = weights_of(a_array, cost.height, "a"), *b = weights_of(b_array, cost.width, "b");
     require_entropic(eps, cutoff);
     require(theta >= 0, "theta cannot be negative");
-    Sweep result = released([&] { return sweep(cost, g, a, b, eps, warmth, theta, cutoff, threads); });
+    Sweep result = released([&] { return sweep(cost, g, a, b, eps, theta, cutoff, threads); });
     return py::make_tuple(copy_out(result.u), copy_out(result.column_sums), std::move(result.hessian),
                           result.row_dual, result.value, result.shares, result.squares);
   });
@@ -49,6 +47,14 @@ void bind_passes(py::module_& module) {
                if (eps != 0) require_entropic(eps, cutoff);
                return copy_out(released([&] { return column_softmin(cost, f, eps, cutoff, threads); }));
              });
+
+  module.def("read_block", [](const Source& source, int threads) {
+    const auto* cost = dynamic_cast<const DenseSource*>(&source);
+    require(cost, "only a matrix has blocks to read");
+    Doubles block({cost->height, cost->width});
+    released([&, out = block.mutable_data()] { read_block(*cost, out, threads); });
+    return block;
+  });
 
   module.def("plain_read", [](const py::array& array, int threads) {
     const DenseSource cost(matrix_of(array));

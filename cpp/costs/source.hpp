@@ -12,7 +12,7 @@
 #include <memory>
 
 #include "simd/kernels.hpp"
-#include "support/buffer.hpp"
+#include "support/sliced.hpp"
 
 namespace pinsot {
 
@@ -48,6 +48,12 @@ class Source {
 
   // The time to read a row, in entries of a matrix.
   virtual double row_work() const { return width; }
+
+  // Whether rows are whole and lie in memory, so that a part of one is as quick to read as its share.
+  virtual bool contiguous() const { return false; }
+
+  // The whole cost, padded with +inf, if it is stored and its rows are short: a sweep then reads it instead.
+  virtual const Sliced* sliced() const { return nullptr; }
 
   const Index height, width;
 };

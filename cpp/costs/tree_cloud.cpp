@@ -140,21 +140,31 @@ class TreeCloud::RowReader : public Reader {
     set_threshold();
     switch (cloud_.metric_) {
       case Metric::kSquaredEuclidean:
-        descend<Metric::kSquaredEuclidean>(1);
+        search<Metric::kSquaredEuclidean>();
         break;
       case Metric::kEuclidean:
-        descend<Metric::kEuclidean>(1);
+        search<Metric::kEuclidean>();
         break;
       case Metric::kCosine:
-        descend<Metric::kCosine>(1);
+        search<Metric::kCosine>();
         break;
       case Metric::kCityblock:
-        descend<Metric::kCityblock>(1);
+        search<Metric::kCityblock>();
     }
     return {costs_.data(), columns_.data(), count_, false};
   }
 
  private:
+  // Outward from the last row's best leaf. Neighbours share it, and a good threshold early rules out the
+  // most.
+  template <Metric kMetric>
+  void search() {
+    if (!best_leaf_) return descend<kMetric>(1);
+    Index node = best_leaf_;
+    for (descend<kMetric>(node); node > 1; node /= 2)
+      if (!(bounds_.lower_bound<kMetric>(node ^ 1, x_) > threshold_)) descend<kMetric>(node ^ 1);
+  }
+
   template <Metric kMetric>
   void descend(Index node) {
     if (node >= cloud_.leaves()) return read_leaf(node - cloud_.leaves());
@@ -182,6 +192,7 @@ class TreeCloud::RowReader : public Reader {
       count += d <= threshold;
       least = std::min(least, d);
     }
+    if (least < least_) best_leaf_ = cloud_.leaves() + static_cast<Index>(leaf);
     count_ = count, least_ = least;
     if (count >= select_at_ && query_.limit > least + query_.width) {
       kth_ = kth_smallest(reduced_.data(), count, query_.nearest, scratch_.data());
@@ -206,7 +217,7 @@ class TreeCloud::RowReader : public Reader {
   const TreeCloud& cloud_;
   const double* x_ = nullptr;
   Query query_{};
-  Index count_ = 0, select_at_ = 0;
+  Index count_ = 0, select_at_ = 0, best_leaf_ = 0;
   double least_ = 0, kth_ = 0, threshold_ = 0;
   Buffer<double> costs_, reduced_, scratch_;
   Buffer<Index> columns_;

@@ -31,7 +31,7 @@ Finish::Finish(Buffer<double> a, Buffer<double> b, double allowance, int threads
       threads_(threads),
       masses_(m_ + n_),
       shares_(m_ + n_),
-      simplex_(m_, n_),
+      simplex_(m_),
       u_(m_, 0.0),
       v_(n_, 0.0) {
   // A power of two keeps equal weights equal and counts exact.
@@ -46,29 +46,29 @@ Finish::Finish(Buffer<double> a, Buffer<double> b, double allowance, int threads
 }
 
 void Finish::start_from_plan(std::shared_ptr<const Entries> shortlist, const double* u, const double* v,
-                             double eps, const double* warmth) {
+                             double eps) {
   const Entries& costs = *(shortlist_ = std::move(shortlist));
-  drop_ = std::min(8 * eps, kLargestPotential * 0x1p-40), trusted_drop_ = 128 * drop_;
+  drop_ = std::min(32 * eps, kLargestPotential * 0x1p-40), trusted_drop_ = 32 * drop_;
   Buffer<double> potentials(m_ + n_, 0.0), logs(m_ + n_);
   for (Index j = 0; j < n_; ++j)
     if (std::abs(v[j]) < kLargestPotential) potentials[m_ + j] = -v[j];
   if (rematches_left_) return begin(match(costs, {}, trusted_drop_, potentials), potentials);
 
   // In terms of log(X_ij / min(a_i, b_j)).
-  constexpr double kPriced = -7, kInForest = -5;
+  constexpr double kNever = -6, kInForest = -5, kAlways = -2;
   for (Index k = 0; k < m_ + n_; ++k) logs[k] = std::log(static_cast<float>(2 * shares_[k]));
+  const double rate = 1 / eps;
   Buffer<RankedArc> heavy;
   for (Index i = 0; i < m_; ++i) {
-    const double heat = warmth ? warmth[i] : 1, rate = 1 / (eps * heat);
     double least = kInfinity;
     for (Offset e = costs.starts[i]; e < costs.starts[i + 1]; ++e) {
       const Arc arc{i, m_ + costs.columns[e], costs.values[e]};
       if (masses_[i] == 0 || masses_[arc.column] == 0) continue;
       const double level = arc.cost + potentials[arc.column];
-      const double share =
-          (u[i] - level) * rate + logs[arc.column] / heat + std::max(logs[i] - logs[arc.column], 0.0);
+      const double share = (u[i] - level) * rate + std::max(logs[i], logs[arc.column]);
       least = std::min(least, level);
-      if (!(share > kPriced)) continue;
+      // With ties a row has very many light entries, and a sample of them serves as well.
+      if (!(share > kNever && share > kNever + (kAlways - kNever) * uniform(e))) continue;
       offer(arc);
       const double rank = -24 * (share + std::min(logs[i], logs[arc.column]));
       if (share > kInForest) heavy.push_back({arc, static_cast<Index>(std::clamp(rank, 0.0, kRanks - 1.0))});
@@ -131,12 +131,9 @@ void Finish::open(Pricer& cost) {
 // Adds violated entries to the list, and mends the matching. That is far quicker than pivoting them in.
 void Finish::rematch(const Entries& violated) {
   --rematches_left_;
-  Buffer<Index> columns(n_);
-  std::iota(columns.begin(), columns.end(), 0);
-  shortlist_ = std::make_shared<Entries>(unite(*shortlist_, violated, columns));
+  shortlist_ = std::make_shared<Entries>(unite(*shortlist_, violated));
   Buffer<double> potentials = simplex_.potentials();
   const Buffer<Arc> pairs = match(*shortlist_, plan_, trusted_drop_, potentials);
-  if (length(pairs) < m_) trusted_drop_ *= 2;
   begin(pairs, potentials);
 }
 
@@ -156,7 +153,7 @@ Outcome Finish::round(Pricer& cost, double deadline) {
   for (const double potential : simplex_.potentials())
     if (!(std::abs(potential) < kInfinity)) return Outcome::kOverflow;
 
-  const Prices prices = price_violations(cost);
+  Prices prices = price_violations(cost);
   ++passes_;
   // A row with no violation keeps the simplex's own potential, which is tight on the plan.
   for (Index i = 0; i < m_; ++i) {
@@ -172,18 +169,32 @@ Outcome Finish::round(Pricer& cost, double deadline) {
   for (Index i = 0; i < m_; ++i) at_fault += prices.entries.starts[i + 1] > prices.entries.starts[i];
   keep_ = static_cast<Index>(
       std::min<Offset>(n_, per_node * (Offset{m_} + n_) / std::max<Offset>(at_fault, m_ / 64 + 1)));
+  // Far more rows may be at fault than were last time.
+  if (prices.entries.size() > 2 * per_node * (Offset{m_} + n_)) {
+    const SparseSource found(prices.entries);
+    SourcePricer pricer(found, threads_);
+    prices.entries = price_violations(pricer).entries;
+  }
+  // While the known arcs prove nearly complete, deficits may sink much further before the next pass.
+  if (halt == Halt::kBlocked) {
+    const double growth = at_fault < m_ / 10 ? 32 : 4;
+    trusted_drop_ = std::min(growth * std::max(trusted_drop_, drop_ / 2), kLargestPotential);
+  }
 
   if (rematches_left_ && halt != Halt::kDeadline && (prices.entries.size() > 0 || halt == Halt::kBlocked)) {
     // With nothing new to match on, only the simplex can tell a huge entry from an infeasible problem.
     rematches_left_ = prices.entries.size() > 0 ? rematches_left_ : 0;
-    unmatched_ = prices.entries;
+    unmatched_ = std::move(prices.entries);
+    // A search may have failed because no row lists the columns that are still free.
+    if (rematches_left_ && halt == Halt::kBlocked && missing() > last_missing_ / 2)
+      unmatched_ = unite(unmatched_, price_cut(cost).entries);
+    last_missing_ = missing();
     return Outcome::kRunning;
   }
   const bool idle = std::exchange(pivots_when_priced_, -1) == simplex_.pivots();
   if (halt == Halt::kDeadline || offer(prices.entries) > 0) {
     if (halt == Halt::kDeadline) return Outcome::kRunning;
     pivots_when_priced_ = simplex_.pivots();
-    if (halt == Halt::kBlocked) trusted_drop_ = drop_;
     return idle ? Outcome::kStalled : Outcome::kRunning;
   }
   if (halt == Halt::kBlocked) return cross_cut(cost);
@@ -192,31 +203,53 @@ Outcome Finish::round(Pricer& cost, double deadline) {
 
 // Solves the problem on the known arcs and the shortlist, as far as that is worth doing without a pass.
 Finish::Halt Finish::pivot(double deadline) {
-  for (Offset before = -1;;) {
-    if (!simplex_.optimise(deadline)) return read_plan(), Halt::kDeadline;
-    const bool balanced = missing() <= tolerated_;
-    const bool listed = !shortlist_ || before == simplex_.pivots();  // no listed entry can enter
-    if (!balanced && listed && drop_ > 0 && drop_ <= trusted_drop_ && drop_ < kLargestPotential) {
+  const auto balanced = [&] { return missing() <= tolerated_; };
+  const auto may_lower = [&] {
+    return !balanced() && drop_ > 0 && drop_ <= trusted_drop_ && drop_ < kLargestPotential;
+  };
+  for (;;) {
+    while (may_lower()) {
+      const Mass lacked = missing();
+      if (!simplex_.optimise(deadline, true)) return read_plan(), Halt::kDeadline;
+      offer_listed();
+      if (balanced()) break;
       simplex_.lower_deficits(drop_);
-      drop_ *= 2;
-      before = -1;
-      continue;
+      drop_ *= missing() > 0.75 * lacked ? 4 : 2;
     }
-    if (before != simplex_.pivots()) {
+    for (Offset before = -1; before != simplex_.pivots();) {
       before = simplex_.pivots();
       simplex_.centre(shares_);
-      if (shortlist_) {
-        const SparseSource source(*shortlist_);
-        SourcePricer pricer(source, threads_);
-        offer(price_violations(pricer).entries);
-      }
-      continue;
+      offer_listed();
+      if (!simplex_.optimise(deadline, false)) return read_plan(), Halt::kDeadline;
     }
     read_plan();
-    if (!balanced) return Halt::kBlocked;
+    if (!balanced()) return Halt::kBlocked;
     if (!deflate()) return Halt::kBalanced;
-    before = -1;
   }
+}
+
+// Offers the violated entries of the shortlist, and returns how many.
+Offset Finish::offer_listed() {
+  if (!shortlist_) return 0;
+  const Entries& list = *shortlist_;
+  const Buffer<double>& p = simplex_.potentials();
+  Buffer<double> v(n_);
+  for (Index j = 0; j < n_; ++j) v[j] = masses_[m_ + j] ? tightened(-p[m_ + j]) : -kInfinity;
+  std::vector<Buffer<Arc>> found(shard_count(list.size() / 4.0));
+  const auto shards = static_cast<int>(found.size());
+  parallel_for(shards, threads_, [&](int shard) {
+    const Range rows = shard_range(m_, shard, shards);
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      const double limit = masses_[i] ? tightened(p[i]) : -kInfinity;
+      for (Offset e = list.starts[i], end = list.starts[i + 1]; e < end; ++e)
+        if (list.values[e] - v[list.columns[e]] < limit)
+          found[shard].push_back({i, m_ + list.columns[e], list.values[e]});
+    }
+  });
+  Offset count = 0;
+  for (const Buffer<Arc>& arcs : found)
+    for (const Arc& arc : arcs) offer(arc), ++count;
+  return count;
 }
 
 Prices Finish::price_violations(Pricer& cost) {
@@ -227,16 +260,22 @@ Prices Finish::price_violations(Pricer& cost) {
   return cost.price(v, limit, keep_);
 }
 
+// For each row outside the parts that lack mass, its cheapest entry into them.
+Prices Finish::price_cut(Pricer& cost) {
+  const Buffer<char> lacking = simplex_.lacking();
+  Buffer<double> v(n_), limit(m_);
+  for (Index i = 0; i < m_; ++i) limit[i] = masses_[i] && !lacking[i] ? kInfinity : -kInfinity;
+  for (Index j = 0; j < n_; ++j) v[j] = lacking[m_ + j] ? -simplex_.potentials()[m_ + j] : -kInfinity;
+  ++passes_;
+  return cost.price(v, limit, 1);
+}
+
 // Mass is missing and no arc can enter. Finds the cheapest way into the parts that lack it, if there is one.
 Outcome Finish::cross_cut(Pricer& cost) {
   const Buffer<double>& p = simplex_.potentials();
-  const Buffer<Index> tops = simplex_.tops();
-  const auto outside = [&](Index node) { return masses_[node] > 0 && !simplex_.has_deficit(tops[node]); };
-  Buffer<double> v(n_), limit(m_);
-  for (Index i = 0; i < m_; ++i) limit[i] = outside(i) ? kInfinity : -kInfinity;
-  for (Index j = 0; j < n_; ++j) v[j] = simplex_.has_deficit(tops[m_ + j]) ? -p[m_ + j] : -kInfinity;
-  const Prices prices = cost.price(v, limit, 1);
-  ++passes_;
+  const Buffer<char> lacking = simplex_.lacking();
+  const auto outside = [&](Index node) { return masses_[node] > 0 && !lacking[node]; };
+  const Prices prices = price_cut(cost);
   double gap = kInfinity, level = 0;
   for (Index i = 0; i < m_; ++i)
     if (outside(i)) gap = std::min(gap, prices.least[i] - p[i]);

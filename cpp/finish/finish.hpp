@@ -54,8 +54,11 @@ class Finish {
 
   // Starts from an entropic plan, X_ij = a_i b_j exp((u_i + v_j - C_ij) / eps) for weights that sum to 1, on
   // the listed entries. They are priced before the whole cost is.
-  void start_from_plan(std::shared_ptr<const Entries> shortlist, const double* u, const double* v, double eps,
-                       const double* warmth);
+  void start_from_plan(std::shared_ptr<const Entries> shortlist, const double* u, const double* v,
+                       double eps);
+
+  // After that: reads the first plan, and takes potentials that a pass has shown to be feasible.
+  void take_stock(Buffer<double> u, Buffer<double> v) { u_ = std::move(u), v_ = std::move(v), read_plan(); }
 
   // Starts from a guess at v. With no start at all, the first round makes its own.
   void start_from_potentials(const double* v);
@@ -76,6 +79,8 @@ class Finish {
   // The nodes, rows then columns, of a set whose rows hold more than the columns that they reach can take.
   const Buffer<Index>& stranded() const { return stranded_; }
 
+  const Buffer<double>& a() const { return a_; }
+  const Buffer<double>& b() const { return b_; }
   bool started() const { return opened_; }
   Index height() const { return m_; }
   Index width() const { return n_; }
@@ -93,8 +98,10 @@ class Finish {
   void offer(const Arc& arc);
   Halt pivot(double deadline);
   Prices price_violations(Pricer& cost);
+  Prices price_cut(Pricer& cost);
   Outcome cross_cut(Pricer& cost);
   Offset offer(const Entries& entries);
+  Offset offer_listed();
   void read_plan();
   void measure_plan();
   void match_weights(Buffer<Index>& light);
@@ -114,6 +121,7 @@ class Finish {
   Simplex simplex_;
   std::shared_ptr<const Entries> shortlist_;
   int rematches_left_ = 0;  // positive while an assignment problem is solved by matching
+  Mass last_missing_ = 0;   // after the last matching
   Entries unmatched_;       // what the last pass found for the next matching
   bool opened_ = false, guessed_ = false;
   double drop_ = 0, trusted_drop_ = 0;  // how far deficits are lowered next, and may be without a pass

@@ -1,7 +1,12 @@
 #include "finish/small.hpp"
 
+#include "sinkhorn/sketch.hpp"
+
 namespace pinsot {
 namespace {
+
+constexpr double kSpread = 2, kError = 0.015;  // at which the finish takes over
+constexpr double kListed = 16;                 // in units of eps: further entries are left to the passes
 
 enum Status { kOptimal, kInvalid, kInfeasible, kStalled, kNoMemory };
 
@@ -14,14 +19,31 @@ double total_of(const Buffer<double>& weights) {
 
 }  // namespace
 
-Outcome run_to_end(Finish& finish, const Matrix& cost) {
-  const DenseSource source(cost);
+Offset start_from_sketch(Finish& finish, const DenseSource& matrix, Pricer& cost) {
+  const Index m = matrix.height, n = matrix.width;
+  const Buffer<double>&a = finish.a(), &b = finish.b();
+  Sketch rough = sketch(matrix, a.data(), b.data(), kSpread, kError, 0);
+  if (rough.eps == 0) return rough.sweeps;
+  Buffer<double> limit(m);
+  for (Index j = 0; j < n; ++j) rough.v[j] = b[j] > 0 ? rough.v[j] : -kInfinity;
+  for (Index i = 0; i < m; ++i) limit[i] = a[i] > 0 ? rough.u[i] + kListed * rough.eps : -kInfinity;
+  const auto keep = static_cast<Index>(std::min<Offset>(n, 6 * (Offset{m} + n) / m));
+  Prices prices = cost.price(rough.v, limit, keep);
+  auto list = std::make_shared<Entries>(std::move(prices.entries));
+  finish.start_from_plan(std::move(list), rough.u.data(), rough.v.data(), rough.eps);
+  finish.take_stock(std::move(prices.least), std::move(rough.v));
+  return rough.sweeps;
+}
+
+Ending run_to_end(Finish& finish, const Matrix& matrix, bool sketched) {
+  const DenseSource source(matrix);
   SourcePricer pricer(source, 1);
+  const Offset sweeps = sketched ? start_from_sketch(finish, source, pricer) : 0;
   Outcome outcome;
   do outcome = finish.round(pricer, kInfinity);
   while (outcome == Outcome::kRunning);
   if (outcome == Outcome::kOptimal || outcome == Outcome::kStalled) finish.complete_potentials(pricer);
-  return outcome;
+  return {outcome, sweeps};
 }
 
 int emd(int m, int n, const double* a, const double* b, const double* cost, double* plan, double* u,
@@ -34,7 +56,7 @@ int emd(int m, int n, const double* a, const double* b, const double* cost, doub
     for (double& weight : columns) weight *= ratio;
 
   Finish finish(std::move(rows), std::move(columns), 1e-12, 1);
-  const Outcome outcome = run_to_end(finish, {cost, false, m, n, n, 1});
+  const Outcome outcome = run_to_end(finish, {cost, false, m, n, n, 1}, std::min(m, n) > 8).outcome;
   if (outcome != Outcome::kOptimal) return outcome == Outcome::kInfeasible ? kInfeasible : kStalled;
   if (plan) {
     const Entries entries = finish.plan();

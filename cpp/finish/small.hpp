@@ -1,4 +1,4 @@
-// The whole exact solve in one call, on one thread, for callers that have no Python to drive it.
+// Small problems, for which one call on one thread beats any Python to drive it.
 #pragma once
 
 #include "costs/stored.hpp"
@@ -6,8 +6,18 @@
 
 namespace pinsot {
 
-// Cold-starts `finish` on the matrix and runs it to its end. Throws InvalidCost on NaN or -inf.
-Outcome run_to_end(Finish& finish, const Matrix& cost);
+// Starts from a sketch of the plan, if `matrix` allows one, and returns its number of sweeps. Costs are taken
+// from `cost`, which may differ from the matrix by rounding.
+Offset start_from_sketch(Finish& finish, const DenseSource& matrix, Pricer& cost);
+
+struct Ending {
+  Outcome outcome;
+  Offset sweeps;
+};
+
+// Starts `finish` on the matrix, from a sketch or cold, and runs it to its end. Throws InvalidCost on NaN or
+// -inf.
+Ending run_to_end(Finish& finish, const Matrix& matrix, bool sketched);
 
 // pinsot.cython_api.emd: that file states the contract and names the status codes.
 int emd(int m, int n, const double* a, const double* b, const double* cost, double* plan, double* u,

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "support/disjoint_sets.hpp"
+
 namespace pinsot {
 
 Buffer<Arc> heaviest_forest(const Buffer<RankedArc>& arcs, Index node_count) {
@@ -11,20 +13,9 @@ Buffer<Arc> heaviest_forest(const Buffer<RankedArc>& arcs, Index node_count) {
   Buffer<Arc> sorted(arcs.size()), forest;
   for (const RankedArc& arc : arcs) sorted[places[arc.rank]++] = arc;
 
-  Buffer<Index> leader(node_count, -1);  // minus the size, at a set's own leader
-  const auto find = [&](Index node) {
-    Index top = node;
-    while (leader[top] >= 0) top = leader[top];
-    while (node != top) node = std::exchange(leader[node], top);
-    return top;
-  };
-  for (const Arc& arc : sorted) {
-    Index large = find(arc.row), small = find(arc.column);
-    if (large == small) continue;
-    if (leader[large] > leader[small]) std::swap(large, small);
-    leader[large] += std::exchange(leader[small], large);
-    forest.push_back(arc);
-  }
+  DisjointSets trees(node_count);
+  for (const Arc& arc : sorted)
+    if (trees.join(arc.row, arc.column)) forest.push_back(arc);
   return forest;
 }
 

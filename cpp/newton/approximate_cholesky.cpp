@@ -16,16 +16,16 @@ class ShrinkingGraph {
   };
 
   explicit ShrinkingGraph(const Laplacian& laplacian) {
-    const Entries& pattern = laplacian.pattern;
-    if (pattern.size() >= Offset{1} << 30) throw std::length_error("the Hessian is too large to factor");
-    const Index m = pattern.height();
-    nodes_.resize(m + pattern.width);
-    halves_.resize(2 * pattern.size());
-    weights_ = laplacian.weights;
+    const Entries& weights = laplacian.weights;
+    if (weights.size() >= Offset{1} << 30) throw std::length_error("the Hessian is too large to factor");
+    const Index m = weights.height();
+    nodes_.resize(m + weights.width);
+    halves_.resize(2 * weights.size());
+    weights_ = weights.values;
     for (Index i = 0; i < m; ++i) {
-      for (auto e = static_cast<Index>(pattern.starts[i]); e < pattern.starts[i + 1]; ++e) {
-        attach(2 * e, i, m + pattern.columns[e]);
-        attach(2 * e + 1, m + pattern.columns[e], i);
+      for (auto e = static_cast<Index>(weights.starts[i]); e < weights.starts[i + 1]; ++e) {
+        attach(2 * e, i, m + weights.columns[e]);
+        attach(2 * e + 1, m + weights.columns[e], i);
       }
     }
     for (auto node = static_cast<Index>(nodes_.size()); node-- > 0;) enqueue(node);
@@ -112,14 +112,14 @@ class ShrinkingGraph {
 class ApproximateCholesky : public Preconditioner {
  public:
   explicit ApproximateCholesky(const Laplacian& laplacian)
-      : m_(laplacian.pattern.height()),
-        inverse_pivots_(m_ + laplacian.pattern.width),
+      : m_(laplacian.weights.height()),
+        inverse_pivots_(m_ + laplacian.weights.width),
         x_(inverse_pivots_.size()) {
     ShrinkingGraph graph(laplacian);
     Buffer<double> ground = laplacian.row_ground, tails;
     ground.insert(ground.end(), laplacian.column_ground.begin(), laplacian.column_ground.end());
     Buffer<ShrinkingGraph::Neighbour> neighbours;
-    multipliers_.reserve(2 * laplacian.pattern.size());
+    multipliers_.reserve(2 * laplacian.weights.size());
     for (Offset step = 0; step < length(x_); ++step) {
       if (step % 4096 == 4095) poll_interrupt();
       const Index node = graph.next_node();

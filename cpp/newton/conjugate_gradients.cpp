@@ -2,7 +2,6 @@
 
 #include <Eigen/Core>
 
-#include "simd/kernels.hpp"
 #include "support/parallel.hpp"
 
 namespace pinsot {
@@ -13,7 +12,7 @@ Convergence conjugate_gradients(SchurComplement& system, Preconditioner& precond
   using Vector = Eigen::Map<Eigen::VectorXd, Eigen::Aligned16>;
   const Offset n = length(right);
   x.assign(n, 0.0);
-  Buffer<double> residuals = right, directions(n), images(n + kSlack);
+  Buffer<double> residuals = right, directions(n), images(n);
   Vector solution(x.data(), n), residual(residuals.data(), n), direction(directions.data(), n);
   Vector image(images.data(), n);  // of the direction under S, then of the residual under M
 

@@ -1,78 +1,57 @@
 #include "newton/hessian.hpp"
 
-#include "simd/kernels.hpp"
 #include "support/parallel.hpp"
 
 namespace pinsot {
+namespace {
 
-void SchurComplement::Sliced::lay_out(const Buffer<Index>& lengths) {
-  starts.assign(1, 0);
-  for (Offset first = 0; first < length(lengths); first += kSlice) {
-    const auto slice = lengths.begin() + first;
-    const Offset longest =
-        *std::max_element(slice, slice + std::min<Offset>(kSlice, length(lengths) - first));
-    starts.push_back(starts.back() + kSlice * longest);
-  }
-  columns.assign(starts.back(), 0);
-  values.assign(starts.back(), 0.0);
-}
-
-void SchurComplement::Sliced::multiply(const double* x, double* y, int threads) const {
-  const auto slices = static_cast<Index>(starts.size() - 1);
-  parallel_ranges(slices, static_cast<double>(starts.back()) / slices, threads, [&](Range range) {
-    kernels().multiply(&starts[range.begin], range.end - range.begin, columns.data(), values.data(), x,
-                       y + Offset{range.begin} * kSlice);
+// Calls put(i, sum) with each element of A x.
+template <class Put>
+void multiply(const Sliced& matrix, const double* x, Buffer<double>& by_slot, int threads, Put put) {
+  const double slice_work = static_cast<double>(matrix.starts.back()) / matrix.slices() + kSlice;
+  parallel_ranges(matrix.slices(), slice_work, threads, [&](Range slices) {
+    kernels().multiply(&matrix.starts[slices.begin], slices.end - slices.begin, matrix.columns.data(),
+                       matrix.values.data(), x, by_slot.data() + Offset{slices.begin} * kSlice);
+    for (Index slot = slices.begin * kSlice; slot < slices.end * kSlice; ++slot)
+      if (const Index i = matrix.rows[slot]; i >= 0) put(i, by_slot[slot]);
   });
 }
+
+}  // namespace
 
 SchurComplement::SchurComplement(const Laplacian& laplacian, int threads)
     : column_sums_(laplacian.column_ground),
       diagonal_(laplacian.column_ground),
-      row_values_(laplacian.pattern.height() + kSlack),
+      row_inverses_(laplacian.row_ground.size()),
+      row_means_(row_inverses_.size()),
+      by_slot_(std::max(row_means_.size(), diagonal_.size()) + kSlice),
       threads_(threads) {
-  const Entries& pattern = laplacian.pattern;
-  const Buffer<double>& weights = laplacian.weights;
-  const Index m = pattern.height();
-  const auto place = [](const Sliced& matrix, Index row, Offset k) {
-    return matrix.starts[row / kSlice] + k * kSlice + row % kSlice;
-  };
-  const auto by_rows = [&] {
-    Buffer<Index> lengths(m);
-    for (Index i = 0; i < m; ++i) lengths[i] = static_cast<Index>(pattern.starts[i + 1] - pattern.starts[i]);
-    averaging_.lay_out(lengths);
-    for (Index i = 0; i < m; ++i) {
-      const Offset first = pattern.starts[i];
+  const Entries& weights = laplacian.weights;
+  const auto add_up = [&] {
+    for (Index i = 0; i < weights.height(); ++i) {
+      const Offset first = weights.starts[i], end = weights.starts[i + 1];
       double total = laplacian.row_ground[i];
-      for (Index k = 0; k < lengths[i]; ++k) total += weights[first + k];
-      for (Index k = 0; k < lengths[i]; ++k) {
-        const double share = weights[first + k] / total;
-        averaging_.columns[place(averaging_, i, k)] = pattern.columns[first + k];
-        averaging_.values[place(averaging_, i, k)] = share;
-        diagonal_[pattern.columns[first + k]] += weights[first + k] * (1 - share);
+      for (Offset e = first; e < end; ++e) total += weights.values[e];
+      const double inverse = row_inverses_[i] = 1 / total;
+      for (Offset e = first; e < end; ++e) {
+        const double weight = weights.values[e];
+        column_sums_[weights.columns[e]] += weight;
+        diagonal_[weights.columns[e]] += weight * inverse * (total - weight);
       }
     }
   };
-  const auto by_columns = [&] {
-    Buffer<Index> lengths(pattern.width, 0);
-    for (Offset e = 0; e < pattern.size(); ++e) ++lengths[pattern.columns[e]];
-    spreading_.lay_out(lengths);
-    std::fill(lengths.begin(), lengths.end(), 0);
-    for (Index i = 0; i < m; ++i) {
-      for (Offset e = pattern.starts[i]; e < pattern.starts[i + 1]; ++e) {
-        const Index j = pattern.columns[e];
-        const Offset to = place(spreading_, j, lengths[j]++);
-        spreading_.columns[to] = i;
-        column_sums_[j] += spreading_.values[to] = weights[e];
-      }
-    }
-  };
-  parallel_for(2, pattern.size() > 4096 ? threads : 1, [&](int side) { side ? by_rows() : by_columns(); });
+  parallel_for(3, weights.size() > 4096 ? threads : 1, [&](int job) {
+    if (job == 0) by_columns_ = slice_columns(weights, 0);
+    if (job == 1) by_rows_ = slice_rows(weights, 0);
+    if (job == 2) add_up();
+  });
 }
 
 void SchurComplement::apply(const double* x, double* y) {
-  averaging_.multiply(x, row_values_.data(), threads_);
-  spreading_.multiply(row_values_.data(), y, threads_);
-  for (Offset j = 0; j < length(column_sums_); ++j) y[j] = column_sums_[j] * x[j] - y[j];
+  multiply(by_rows_, x, by_slot_, threads_,
+           [&](Index i, double sum) { row_means_[i] = sum * row_inverses_[i]; });
+  multiply(by_columns_, row_means_.data(), by_slot_, threads_,
+           [&](Index j, double sum) { y[j] = column_sums_[j] * x[j] - sum; });
 }
 
 }  // namespace pinsot

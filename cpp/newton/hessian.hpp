@@ -10,13 +10,13 @@
 #pragma once
 
 #include "support/entries.hpp"
+#include "support/sliced.hpp"
 
 namespace pinsot {
 
 // All diagonal entries must be positive, and each connected part must have some ground.
 struct Laplacian {
-  const Entries& pattern;
-  Buffer<double> weights;  // W, on that pattern
+  Entries weights;  // W
   Buffer<double> row_ground, column_ground;
 };
 
@@ -25,22 +25,14 @@ class SchurComplement {
  public:
   SchurComplement(const Laplacian& laplacian, int threads);
 
-  // y = S x. `y` needs kSlack spare elements.
+  // y = S x.
   void apply(const double* x, double* y);
 
   const Buffer<double>& diagonal() const { return diagonal_; }
 
  private:
-  struct Sliced {
-    Buffer<Offset> starts;
-    Buffer<Index> columns;
-    Buffer<double> values;
-    void lay_out(const Buffer<Index>& lengths);
-    void multiply(const double* x, double* y, int threads) const;
-  };
-
-  Sliced averaging_, spreading_;  // diag(row sums)^-1 W, and W'
-  Buffer<double> column_sums_, diagonal_, row_values_;
+  Sliced by_rows_, by_columns_;
+  Buffer<double> column_sums_, diagonal_, row_inverses_, row_means_, by_slot_;
   int threads_;
 };
 

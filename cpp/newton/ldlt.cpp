@@ -7,8 +7,8 @@ namespace {
 
 class Ldlt : public Preconditioner {
  public:
-  explicit Ldlt(const Laplacian& laplacian) : m_(laplacian.pattern.height()), n_(laplacian.pattern.width) {
-    const Entries& pattern = laplacian.pattern;
+  explicit Ldlt(const Laplacian& laplacian) : m_(laplacian.weights.height()), n_(laplacian.weights.width) {
+    const Entries& pattern = laplacian.weights;
     std::vector<Eigen::Triplet<double, Offset>> lower;
     const auto add_diagonal = [&](Offset node, double weight) {
       lower.emplace_back(node, node, weight * (1 + 1e-14));  // keeps pivots positive through cancellation
@@ -17,9 +17,9 @@ class Ldlt : public Preconditioner {
     for (Index i = 0; i < m_; ++i) {
       add_diagonal(i, laplacian.row_ground[i]);
       for (Offset e = pattern.starts[i]; e < pattern.starts[i + 1]; ++e) {
-        lower.emplace_back(m_ + pattern.columns[e], i, -laplacian.weights[e]);
-        add_diagonal(i, laplacian.weights[e]);
-        add_diagonal(m_ + pattern.columns[e], laplacian.weights[e]);
+        lower.emplace_back(m_ + pattern.columns[e], i, -laplacian.weights.values[e]);
+        add_diagonal(i, laplacian.weights.values[e]);
+        add_diagonal(m_ + pattern.columns[e], laplacian.weights.values[e]);
       }
     }
     Sparse matrix(m_ + n_, m_ + n_);

@@ -17,24 +17,22 @@ double above_tangent(double x) {
 }
 
 // How far the dual falls short of its tangent.
-double shortfall(const Laplacian& model, const double* warmth, const Buffer<double>& direction, double t,
-                 int threads) {
-  const Entries& pattern = model.pattern;
-  const int shards = shard_count(4.0 * pattern.size());
+double shortfall(const Laplacian& model, const Buffer<double>& direction, double t, int threads) {
+  const Entries& weights = model.weights;
+  const int shards = shard_count(4.0 * weights.size());
   std::vector<double> losses(shards);
   parallel_for(shards, threads, [&](int shard) {
-    const Range rows = shard_range(pattern.height(), shard, shards);
+    const Range rows = shard_range(weights.height(), shard, shards);
     double loss = 0;
     for (Index i = rows.begin; i < rows.end; ++i) {
       double mass = 0, mean = 0, excess = 0;
-      for (Offset e = pattern.starts[i]; e < pattern.starts[i + 1]; ++e)
-        mass += model.weights[e], mean += model.weights[e] * direction[pattern.columns[e]];
+      for (Offset e = weights.starts[i]; e < weights.starts[i + 1]; ++e)
+        mass += weights.values[e], mean += weights.values[e] * direction[weights.columns[e]];
       if (mass == 0) continue;
       mean /= mass;
-      const double heat = warmth ? warmth[i] : 1, rate = t / heat;
-      for (Offset e = pattern.starts[i]; e < pattern.starts[i + 1]; ++e)
-        excess += model.weights[e] * above_tangent(rate * (direction[pattern.columns[e]] - mean));
-      loss += heat * heat * (excess < 0.1 * mass ? excess : mass * std::log1p(excess / mass));
+      for (Offset e = weights.starts[i]; e < weights.starts[i + 1]; ++e)
+        excess += weights.values[e] * above_tangent(t * (direction[weights.columns[e]] - mean));
+      loss += excess < 0.1 * mass ? excess : mass * std::log1p(excess / mass);
     }
     losses[shard] = loss;
   });
@@ -43,12 +41,12 @@ double shortfall(const Laplacian& model, const double* warmth, const Buffer<doub
 
 }  // namespace
 
-double line_search(const Laplacian& model, const double* warmth, const Buffer<double>& gradient,
-                   const Buffer<double>& direction, int threads) {
+double line_search(const Laplacian& model, const Buffer<double>& gradient, const Buffer<double>& direction,
+                   int threads) {
   const double slope = std::inner_product(gradient.begin(), gradient.end(), direction.begin(), 0.0);
   if (!(slope > 0 && slope < kInfinity)) return 0;
   for (double t = 1; t > 1e-9; t /= 2)
-    if (shortfall(model, warmth, direction, t, threads) <= (1 - kArmijo) * t * slope) return t;
+    if (shortfall(model, direction, t, threads) <= (1 - kArmijo) * t * slope) return t;
   return 0;
 }
 

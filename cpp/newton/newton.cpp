@@ -15,39 +15,23 @@ double scaling(double column_sum, double weight) {
 }
 
 // Scales the columns to their weights and the rows back to theirs. Returns the columns' new error.
-Buffer<double> rescale(Laplacian& model, const double* column_sums, const double* a, const double* b) {
-  const Entries& pattern = model.pattern;
-  Buffer<double> scalings(pattern.width), gradient(pattern.width, 0.0);
-  for (Index j = 0; j < pattern.width; ++j) scalings[j] = scaling(column_sums[j], b[j]);
+Buffer<double> rescale(Entries& plan, const double* column_sums, const double* a, const double* b) {
+  Buffer<double> scalings(plan.width), gradient(plan.width, 0.0);
+  for (Index j = 0; j < plan.width; ++j) scalings[j] = scaling(column_sums[j], b[j]);
   double drift = 0;
-  for (Index i = 0; i < pattern.height(); ++i) {
+  for (Index i = 0; i < plan.height(); ++i) {
     double before = 0, change = 0;
-    for (Offset e = pattern.starts[i]; e < pattern.starts[i + 1]; ++e)
-      before += pattern.values[e], change += pattern.values[e] * (scalings[pattern.columns[e]] - 1);
+    for (Offset e = plan.starts[i]; e < plan.starts[i + 1]; ++e)
+      before += plan.values[e], change += plan.values[e] * (scalings[plan.columns[e]] - 1);
     const double growth = change / before, share = a[i] / std::max(before + change, kTiny);
-    for (Offset e = pattern.starts[i]; e < pattern.starts[i + 1]; ++e) {
-      model.weights[e] = pattern.values[e] * scalings[pattern.columns[e]] * share;
-      gradient[pattern.columns[e]] += model.weights[e] * growth;
+    for (Offset e = plan.starts[i]; e < plan.starts[i + 1]; ++e) {
+      plan.values[e] *= scalings[plan.columns[e]] * share;
+      gradient[plan.columns[e]] += plan.values[e] * growth;
     }
     if (before > 0) drift += a[i] * growth;
   }
-  for (Index j = 0; j < pattern.width; ++j) gradient[j] -= drift * b[j];  // the sample's noise
+  for (Index j = 0; j < plan.width; ++j) gradient[j] -= drift * b[j];  // the sample's noise
   return gradient;
-}
-
-// A warm row answers less to the potentials. Returns how much less each column does.
-Buffer<double> soften(Laplacian& model, const double* warmth) {
-  const Entries& pattern = model.pattern;
-  Buffer<double> masses(pattern.width, kTiny), responses(pattern.width, kTiny);
-  for (Index i = 0; i < pattern.height(); ++i) {
-    const double coolness = 1 / warmth[i];
-    for (Offset e = pattern.starts[i]; e < pattern.starts[i + 1]; ++e) {
-      masses[pattern.columns[e]] += model.weights[e];
-      responses[pattern.columns[e]] += model.weights[e] *= coolness;
-    }
-  }
-  for (Index j = 0; j < pattern.width; ++j) masses[j] /= responses[j];
-  return masses;
 }
 
 // Keeps the `count` largest entries. The others stay on the diagonal, as ground.
@@ -74,9 +58,8 @@ Entries keep_largest(const Entries& all, Offset count, Buffer<double>& row_groun
   return kept;
 }
 
-void solve_damped(Laplacian& model, const Buffer<double>& gradient, const double* b, const double* warmth,
-                  const Buffer<double>& column_warmth, const NewtonSettings& settings, int threads,
-                  Step& step) {
+void solve_damped(Laplacian& model, const Buffer<double>& gradient, const double* b,
+                  const NewtonSettings& settings, int threads, Step& step) {
   // Of an error relative to a weight. It falls faster than the error, to let smooth corrections through.
   const auto damping = [&](double error) {
     return error * std::sqrt(std::min(error, 1.0)) / settings.radius;
@@ -84,10 +67,9 @@ void solve_damped(Laplacian& model, const Buffer<double>& gradient, const double
   double error = 0;
   for (double entry : gradient) error += std::abs(entry);
   const double everywhere = damping(error) + 1e-14;
-  for (Index j = 0; j < model.pattern.width; ++j)
+  for (Index j = 0; j < model.weights.width; ++j)
     if (b[j] > 1e-150)
-      model.column_ground[j] +=
-          b[j] / column_warmth[j] * (damping(std::abs(gradient[j]) / b[j]) + everywhere);
+      model.column_ground[j] += b[j] * (damping(std::abs(gradient[j]) / b[j]) + everywhere);
     else
       model.column_ground[j] += std::abs(gradient[j]);
 
@@ -99,8 +81,8 @@ void solve_damped(Laplacian& model, const Buffer<double>& gradient, const double
   const Convergence convergence = conjugate_gradients(
       system, *preconditioner, gradient, settings.cg_tolerance, settings.max_cg_steps, step.newton);
   step.cg_steps = convergence.steps, step.cg_converged = convergence.reached;
-  step.hessian_size = model.pattern.size();
-  step.length = line_search(model, warmth, gradient, step.newton, threads);
+  step.hessian_size = model.weights.size();
+  step.length = line_search(model, gradient, step.newton, threads);
   for (double& entry : step.newton) entry = step.length > 0 ? step.length * entry : 0;
 }
 
@@ -113,26 +95,22 @@ Buffer<double> sinkhorn_step(const double* column_sums, const double* b, Index n
 }
 
 Step newton_step(const Entries& hessian, const double* column_sums, const double* a, const double* b,
-                 const double* warmth, const NewtonSettings& settings, int threads) {
+                 const NewtonSettings& settings, int threads) {
   const Index n = hessian.width;
-  Buffer<double> row_ground(hessian.height(), kTiny), column_ground(n, kTiny), column_warmth(n, 1.0);
+  Buffer<double> row_ground(hessian.height(), kTiny), column_ground(n, kTiny);
   Step step{};
   if (settings.keep_largest > 0) {
-    const Entries kept = keep_largest(hessian, settings.keep_largest, row_ground, column_ground);
-    Laplacian model{kept, kept.values, std::move(row_ground), std::move(column_ground)};
+    Entries kept = keep_largest(hessian, settings.keep_largest, row_ground, column_ground);
+    Laplacian model{std::move(kept), std::move(row_ground), std::move(column_ground)};
     Buffer<double> gradient(n);
     for (Index j = 0; j < n; ++j) gradient[j] = b[j] - column_sums[j];
     step.sinkhorn.assign(n, 0.0);
-    solve_damped(model, gradient, b, nullptr, column_warmth, settings, threads, step);
+    solve_damped(model, gradient, b, settings, threads, step);
   } else {
-    Laplacian model{hessian, Buffer<double>(hessian.size()), std::move(row_ground), std::move(column_ground)};
+    Laplacian model{hessian, std::move(row_ground), std::move(column_ground)};
     step.sinkhorn = sinkhorn_step(column_sums, b, n);
-    const Buffer<double> gradient = rescale(model, column_sums, a, b);
-    if (warmth) {
-      column_warmth = soften(model, warmth);
-      for (Index j = 0; j < n; ++j) step.sinkhorn[j] *= column_warmth[j];
-    }
-    solve_damped(model, gradient, b, warmth, column_warmth, settings, threads, step);
+    const Buffer<double> gradient = rescale(model.weights, column_sums, a, b);
+    solve_damped(model, gradient, b, settings, threads, step);
   }
   return step;
 }

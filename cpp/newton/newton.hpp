@@ -32,8 +32,7 @@ struct Step {
 Buffer<double> sinkhorn_step(const double* column_sums, const double* b, Index n);
 
 // A Sinkhorn step on the columns, then a Newton step on the error that it leaves. `a` and `b` sum to 1.
-// `warmth` is the sweep's.
 Step newton_step(const Entries& hessian, const double* column_sums, const double* a, const double* b,
-                 const double* warmth, const NewtonSettings& settings, int threads);
+                 const NewtonSettings& settings, int threads);
 
 }  // namespace pinsot

@@ -22,12 +22,19 @@ Buffer<double> column_softmin(const Source& cost, const double* f, double eps, d
   const Buffer<double> zeros(n, 0.0);
   const auto view = cost.view(zeros.data(), threads);
   const int shards = shard_count(cost.height * cost.row_work() / 4, 16.0 * n);
-  std::vector<Buffer<double>> least(shards), sums(shards);
-  parallel_for(shards, threads, [&](int shard) {
+  // A wide cost has too few rows to share out, so its columns are cut into bands too.
+  const int bands = shards < 4 && cost.contiguous()
+                        ? std::min(shard_count(cost.height * cost.row_work() / 16), n / 1024 + 1)
+                        : 1;
+  std::vector<Buffer<double>> least(shards, Buffer<double>(n + kSlack, kInfinity));
+  std::vector<Buffer<double>> sums(shards, Buffer<double>(n + kSlack, 0.0));
+  parallel_for(shards * bands, threads, [&](int job) {
     const auto reader = view->reader();
-    least[shard].assign(n + kSlack, kInfinity);
-    sums[shard].assign(n + kSlack, 0.0);
+    const int shard = job / bands;
     const Range rows = shard_range(cost.height, shard, shards);
+    const Range panels = shard_range((n + kSlack - 1) / kSlack, job % bands, bands);  // of whole vectors
+    const Index first = panels.begin * kSlack, end = std::min(panels.end * kSlack, n);
+    double *lows = least[shard].data(), *totals = sums[shard].data();
     for (Index i = rows.begin; i < rows.end; ++i) {
       if (i % 64 == 63) poll_interrupt();
       if (f[i] == -kInfinity) continue;
@@ -35,12 +42,15 @@ Buffer<double> column_softmin(const Source& cost, const double* f, double eps, d
       if (row.columns) {
         for (Index k = 0; k < row.length; ++k) {
           if (std::isnan(cost_at(row, k))) throw InvalidCost();
-          fold_one(cost_at(row, k) - f[i], 1, eps, least[shard][row.columns[k]], sums[shard][row.columns[k]]);
+          fold_one(cost_at(row, k) - f[i], 1, eps, lows[row.columns[k]], totals[row.columns[k]]);
         }
-      } else if (!kernels().fold(row, f[i], eps > 0 ? 1 / eps : 0, cutoff, least[shard].data(),
-                                 eps > 0 ? sums[shard].data() : nullptr)) {
-        throw InvalidCost();
+        continue;
       }
+      const Row band{static_cast<const char*>(row.costs) + Offset{first} * (row.single ? 4 : 8), nullptr,
+                     end - first, row.single};
+      if (!kernels().fold(band, f[i], eps > 0 ? 1 / eps : 0, cutoff, lows + first,
+                          eps > 0 ? totals + first : nullptr))
+        throw InvalidCost();
     }
   });
   Buffer<double> result(n);

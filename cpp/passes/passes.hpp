@@ -6,7 +6,7 @@
 
 #include <stdexcept>
 
-#include "costs/source.hpp"
+#include "costs/stored.hpp"
 #include "support/entries.hpp"
 
 namespace pinsot {
@@ -44,14 +44,16 @@ struct Sweep {
 // One stabilised Sinkhorn row step, fused with the column sums and the Hessian's thresholding. Entries of X
 // above theta * min(a_i, b_j) are kept. A smaller one is kept with probability proportional to its size, at
 // the threshold's weight, which bounds their number by about (m + n) / theta; with theta infinite, none is.
-// Entries below exp(-cutoff) of their row's largest count as zero. `b` sums to 1. If `warmth` is not null,
-// row i uses eps * warmth_i.
-Sweep sweep(const Source& cost, const double* g, const double* a, const double* b, double eps,
-            const double* warmth, double theta, double cutoff, int threads);
+// Entries below exp(-cutoff) of their row's largest count as zero. `b` sums to 1.
+Sweep sweep(const Source& cost, const double* g, const double* a, const double* b, double eps, double theta,
+            double cutoff, int threads);
 
 // -eps log sum_i exp((f_i - C_ij) / eps) for each column; with eps = 0, min_i (C_ij - f_i). The source must
 // return whole rows.
 Buffer<double> column_softmin(const Source& cost, const double* f, double eps, double cutoff, int threads);
+
+// Writes all entries of a matrix, by rows.
+void read_block(const DenseSource& cost, double* out, int threads);
 
 // The sum of all entries of a matrix.
 double plain_read(const Source& cost, int threads);

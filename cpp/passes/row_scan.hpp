@@ -32,22 +32,16 @@ class RowScan {
     const Index run = depth_ * simd_.lanes;
     const Index count = depth_ == 1 ? row.length : (row.length + run - 1) / run * simd_.lanes;
     if (k >= count) return kInfinity;
-    const Offset folded = (3 * Offset{k}) | 17;  // odd, so that it is out of step with an image's rows
-    if (count < 2 * folded) return kth_smallest(groups_.data(), count, k, scratch_.data());
-    double* least = spare_values.data();
-    std::copy_n(groups_.data(), folded, least);
-    for (Offset first = folded; first < count; first += folded) {
-      const double* more = groups_.data() + first;
-      for (Offset t = 0, end = std::min(folded, count - first); t < end; ++t)
-        least[t] = more[t] < least[t] ? more[t] : least[t];
-    }
-    return kth_smallest(least, static_cast<Index>(folded), k, scratch_.data());
+    const Offset period = (2 * Offset{k} + 2) | 15;  // odd, so that it is out of step with an image's rows
+    if (count <= period + 1) return kth_smallest(groups_.data(), count, k, scratch_.data());
+    simd_.wrap(groups_.data(), count, static_cast<Index>(period), spare_values.data());
+    return kth_smallest(spare_values.data(), static_cast<Index>(period), k, scratch_.data());
   }
 
   // Fills `positions` and `found` with the finite d <= limit, and returns how many.
   Index collect(double limit) {
-    const Index count =
-        simd_.collect(row, v_, depth_, groups_.data(), std::min(limit, DBL_MAX), positions.data());
+    const Index count = simd_.collect(row, v_, depth_, groups_.data(), std::min(limit, DBL_MAX),
+                                      positions.data(), spare_indices.data());
     if (depth_ == 1) {
       for (Index t = 0; t < count; ++t) found[t] = groups_[positions[t]];
     } else {

@@ -52,8 +52,8 @@ Prices price(const Source& cost, const double* v, const double* limit, Index kee
 
 Entries shortlist(const Source& cost, const double* v, const double* a, const double* b, double eps,
                   Index nearest, int threads) {
-  eps *= 2;                     // a warmer sample still serves once the potentials have moved
-  constexpr double kReach = 3;  // in units of that eps: the sample ignores entries further than this
+  eps *= 2;                       // a warmer sample still serves once the potentials have moved
+  constexpr double kReach = 2.5;  // in units of that eps: the sample ignores entries further than this
   Buffer<double> weighted_v(v, v + cost.width);
   for (Index j = 0; j < cost.width; ++j)
     if (b[j] == 0) weighted_v[j] = -kInfinity;

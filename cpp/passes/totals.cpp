@@ -1,4 +1,4 @@
-// The passes that reduce a matrix to one number.
+// The passes that only read a matrix.
 #include <cstring>
 #include <numeric>
 
@@ -9,17 +9,22 @@
 namespace pinsot {
 namespace {
 
-template <class T, class OfRow>
-T sum_rows(const Source& cost, int threads, OfRow of_row) {
+template <class Visit>
+void each_row(const Source& cost, double row_work, int threads, Visit visit) {
   const auto view = cost.view(nullptr, threads);
-  Buffer<T> totals(cost.height);
-  parallel_ranges(cost.height, cost.row_work() / 4, threads, [&](Range rows) {
+  parallel_ranges(cost.height, row_work, threads, [&](Range rows) {
     const auto reader = view->reader();
     for (Index i = rows.begin; i < rows.end; ++i) {
       if (i % 256 == 255) poll_interrupt();
-      totals[i] = of_row(i, reader->row(i, kEverything));
+      visit(i, reader->row(i, kEverything));
     }
   });
+}
+
+template <class T, class OfRow>
+T sum_rows(const Source& cost, int threads, OfRow of_row) {
+  Buffer<T> totals(cost.height);
+  each_row(cost, cost.row_work() / 4, threads, [&](Index i, const Row& row) { totals[i] = of_row(i, row); });
   return std::accumulate(totals.begin(), totals.end(), T{});
 }
 
@@ -35,6 +40,12 @@ std::uint64_t hash_words(const Row& row) {
 }
 
 }  // namespace
+
+void read_block(const DenseSource& cost, double* out, int threads) {
+  each_row(cost, cost.row_work(), threads, [&](Index i, const Row& row) {
+    for (Index j = 0; j < row.length; ++j) out[Offset{i} * cost.width + j] = cost_at(row, j);
+  });
+}
 
 double plain_read(const Source& cost, int threads) {
   return sum_rows<double>(cost, threads, [](Index, const Row& row) { return kernels().total(row); });

@@ -18,6 +18,7 @@ template <class T>
 struct Contiguous {
   const T* costs;
   const double* v;
+  double one(int32_t k) const { return costs[k] - v[k]; }
   Vec whole(int32_t k) const { return load(costs + k) - load(v + k); }
   Vec part(int32_t k, int count) const {
     return pad(load(costs + k, count) - load(v + k, count), count, kInf);
@@ -31,6 +32,7 @@ struct Indexed {
   const double* costs;
   const int32_t* columns;
   const double* v;
+  double one(int32_t k) const { return costs[k] - v[columns[k]]; }
   Vec whole(int32_t k) const { return load(costs + k) - gather(v, columns + k); }
   Vec part(int32_t k, int count) const {
     return pad(load(costs + k, count) - gather(v, columns + k, count), count, kInf);
@@ -89,7 +91,7 @@ double minima(const Row& row, const double* v, int depth, double* groups) {
 }
 
 int32_t collect(const Row& row, const double* v, int depth, const double* groups, double limit,
-                int32_t* positions) {
+                int32_t* positions, int32_t* hits) {
   const Vec bar = splat(limit);
   const int32_t length = row.length;
   int32_t found = 0;
@@ -99,24 +101,70 @@ int32_t collect(const Row& row, const double* v, int depth, const double* groups
     return found;
   }
   return with_reader(row, v, [=](const auto reader) mutable {
-    for (int32_t start = 0; start < length; start += depth * kLanes, groups += kLanes) {
-      reader.prefetch(length + (start >> 2), depth / 4);  // keeps memory busy with the next row
-      if (!at_most(load(groups), bar)) continue;
-      const int32_t end = run_end(start, depth * kLanes, length);
-      int32_t k = start;
-      for (; k + kLanes <= end; k += kLanes)
-        found += compress_positions(positions + found, k, at_most(reader.whole(k), bar));
-      if (k < end) found += compress_positions(positions + found, k, at_most(reader.part(k, end - k), bar));
+    const int32_t run = depth * kLanes, whole_runs = length / run;
+    int32_t hit_count = 0;
+    for (int32_t r = 0; r < whole_runs; ++r) {
+      reader.prefetch(length + r * kLanes, 1);  // keeps memory busy with the next row
+      hit_count += compress_positions(hits + hit_count, r * run, at_most(load(groups + r * kLanes), bar));
     }
+    // A few groups are quickest read alone, with no branch to mispredict.
+    int32_t k = 0;
+    if (hit_count < whole_runs * kLanes / 6) {
+      for (int32_t h = 0; h < hit_count; ++h) {
+        reader.prefetch(length + (whole_runs + 2 * h) * kLanes, 2);
+        for (int32_t t = 0, place = hits[h]; t < depth; ++t, place += kLanes)
+          positions[found] = place, found += reader.one(place) <= limit;
+      }
+      k = whole_runs * run;
+    }
+    for (; k + kLanes <= length; k += kLanes) {
+      reader.prefetch(length + k, 1);
+      found += compress_positions(positions + found, k, at_most(reader.whole(k), bar));
+    }
+    if (k < length)
+      found += compress_positions(positions + found, k, at_most(reader.part(k, length - k), bar));
     return found;
   });
+}
+
+void wrap(const double* values, int32_t count, int32_t period, double* least) {
+  for (int32_t t = 0; t < period; t += kLanes) {
+    Vec low = splat(kInf);
+    int32_t k = t;
+    for (; k + kLanes <= count; k += period) low = minimum(low, load(values + k));
+    for (; k < count; k += period) low = minimum(low, pad(load(values + k), count - k, kInf));
+    store(least + t, low);
+  }
+}
+
+inline Vec load_or(const double* from, int32_t count, double fill) {
+  return count >= kLanes ? load(from) : count > 0 ? pad(load(from, count), count, fill) : splat(fill);
+}
+
+// Compares all pairs. For so few, that beats any method that must branch.
+double kth_of_few(const double* values, int32_t count, int32_t k) {
+  Vec kth = splat(kInf);
+  for (int32_t first = 0; first < count; first += 2 * kLanes) {
+    Vec own[2], ranks[2] = {};
+    for (int h = 0; h < 2; ++h)
+      own[h] = load_or(values + first + h * kLanes, count - first - h * kLanes, kInf);
+    for (int32_t t = 0; t < count; ++t)
+      for (int h = 0; h < 2; ++h) ranks[h] = count_if_at_most(ranks[h], splat(values[t]), own[h]);
+    for (int h = 0; h < 2; ++h) kth = minimum(kth, ranks[h] >= splat(k) ? own[h] : kth);
+  }
+  return smallest(kth);
+}
+
+// exp(-z), or 0 where z is beyond the cutoff or NaN.
+inline Vec exp_within(Vec z, double cutoff) {
+  z = minimum(z, splat(kExpRange));
+  return z <= splat(cutoff) ? exp_minus(z) : Vec{};
 }
 
 double exponentiate(double* d, int32_t count, double least, double rate, double cutoff) {
   Vec total{};
   const auto step = [&](int32_t k, Vec value) {
-    const Vec z = minimum((value - least) * rate, splat(kExpRange));
-    const Vec p = z <= splat(cutoff) ? exp_minus(z) : Vec{};
+    const Vec p = exp_within((value - least) * rate, cutoff);
     store(d + k, p);
     total += p;
   };
@@ -141,19 +189,36 @@ double weigh(const Row& row, const double* p) {
   });
 }
 
+class Sampler {
+ public:
+  Sampler(const Sampling& sampling, int32_t* positions)
+      : theta_(splat(sampling.theta)),
+        noise_(sampling.noise),
+        stride_((sampling.seed >> 16) | 1),
+        place_(sampling.seed),
+        positions_(positions) {}
+
+  void offer(int32_t position, Vec share) {
+    const Vec draw = load(noise_ + (place_ += stride_) % kNoiseSize), capped = minimum(share, splat(1));
+    shares_ += capped, squares_ = fused(capped, capped, squares_);
+    found_ += compress_positions(positions_ + found_, position, at_most(theta_ * draw, share));
+  }
+  Sampled totals() const { return {found_, sum(shares_), sum(squares_)}; }
+
+ private:
+  Vec theta_, shares_{}, squares_{};
+  const double* noise_;
+  uint32_t stride_, place_;
+  int32_t *positions_, found_ = 0;
+};
+
 Sampled accumulate(const double* p, const int32_t* columns, int32_t count, double scale, double* sums,
                    const Sampling& sampling, int32_t* positions) {
-  const Vec row_rate = splat(sampling.row_rate), theta = splat(sampling.theta);
-  const double *rates = sampling.column_rates, *noise = sampling.noise;
-  const uint32_t stride = (sampling.seed >> 16) | 1;
-  uint32_t place = sampling.seed;
-  int32_t found = 0;
-  Vec shares{}, squares{};
+  const Vec row_rate = splat(sampling.row_rate);
+  const double* rates = sampling.column_rates;
+  Sampler sampler(sampling, positions);
   const auto sample = [&](int32_t k, Vec entry, Vec rate) {
-    const Vec share = entry * maximum(rate, row_rate), draw = load(noise + (place += stride) % kNoiseSize);
-    const Vec capped = minimum(share, splat(1));
-    shares += capped, squares = fused(capped, capped, squares);
-    found += compress_positions(positions + found, k, at_most(theta * draw, share));
+    sampler.offer(k, entry * maximum(rate, row_rate));
   };
   int32_t k = 0;
   if (columns) {
@@ -169,7 +234,44 @@ Sampled accumulate(const double* p, const int32_t* columns, int32_t count, doubl
   }
   if (const int rest = count - k)
     sample(k, scale * load(p + k, rest), columns ? gather(rates, columns + k, rest) : load(rates + k, rest));
-  return {found, sum(shares), sum(squares)};
+  return sampler.totals();
+}
+
+SliceSums sweep_slice(const Slice& slice, const double* g, const double* weights, double eps, double cutoff,
+                      double* sums, const Sampling& sampling, double* masses, int32_t* positions) {
+  const double *costs = slice.costs, *rates = sampling.column_rates;
+  const int32_t *columns = slice.columns, end = slice.depth * kSlice;
+  Sampler sampler(sampling, positions);
+  SliceSums result;
+  Vec value{};
+  for (int lane = 0; lane < kSlice; lane += kLanes) {
+    const Vec weight = load(weights + lane), rate = splat(1 / eps);
+    Vec least = splat(kInf), total{};
+    unsigned nan = 0;
+    for (int32_t k = lane; k < end; k += kSlice) {
+      const Vec d = load(costs + k) - gather(g, columns + k);
+      store(masses + k, d);
+      nan |= either_nan(d, d), least = minimum(least, d);
+    }
+    for (int32_t k = lane; k < end; k += kSlice) {
+      const Vec p = exp_within((load(masses + k) - least) * rate, cutoff);
+      store(masses + k, p);
+      total += p;
+    }
+    total = maximum(total, splat(1));  // it is less only in a row with no entry
+    store(result.u + lane, nan ? splat(__builtin_nan("")) : least - eps * logarithm(total));
+    const Vec scale = weight / total, row_rate = 1 / maximum(weight, splat(1e-150));
+    for (int32_t k = lane; k < end; k += kSlice) {
+      const Vec mass = scale * load(masses + k);
+      store(masses + k, mass);
+      value += mass > Vec{} ? mass * load(costs + k) : Vec{};
+      sampler.offer(k, mass * maximum(gather(rates, columns + k), row_rate));
+    }
+  }
+#pragma GCC unroll 4
+  for (int32_t k = 0; k < end; ++k) sums[columns[k]] += masses[k];
+  result.sampled = sampler.totals(), result.value = sum(value);
+  return result;
 }
 
 bool fold(const Row& row, double u, double rate, double cutoff, double* least, double* sums) {
@@ -248,8 +350,9 @@ void distances(Metric metric, int32_t dimension, const double* points, int32_t r
   compute(dimension, points, rows, panels, panel_count, out, stride);
 }
 
-void multiply(const int64_t* starts, int32_t slices, const int32_t* columns, const double* values,
-              const double* x, double* y) {
+template <class T>
+void multiply(const int64_t* starts, int32_t slices, const int32_t* columns, const T* values, const double* x,
+              double* y) {
   for (int32_t s = 0; s < slices; ++s, y += kSlice) {
     Vec sums[kSlice / kLanes] = {};
     for (int64_t e = starts[s]; e < starts[s + 1]; e += kSlice)
@@ -259,21 +362,73 @@ void multiply(const int64_t* starts, int32_t slices, const int32_t* columns, con
   }
 }
 
-int32_t steepest(const int32_t* tails, const int32_t* heads, const double* costs, int32_t count,
-                 const double* p, double slack, double* best) {
-  Vec least = splat(*best), where = splat(-1), position{};
-  for (int lane = 0; lane < kLanes; ++lane) position[lane] = lane;
-  for (int32_t k = 0; k < count; k += kLanes, position += kLanes) {
-    const Vec tail = gather(p, tails + k), head = gather(p, heads + k);
-    const Vec reduced =
-        fused(magnitude(tail) + magnitude(head), splat(slack), (load(costs + k) - tail) + head);
-    where = reduced < least ? position : where;
-    least = minimum(reduced, least);
+template <class T>
+double relax(const T* weights, const T* sums, int32_t count, double momentum, double most, T* scalings) {
+  Vec error{};
+  for (int32_t k = 0; k < count; k += kLanes) {
+    const Vec weight = load(weights + k), total = load(sums + k) + 1e-25, old = load(scalings + k);
+    error += magnitude(old * total - weight);
+    // A long step gets less momentum, since there overshooting can diverge.
+    const Vec change = weight - old * total, span = weight + old * total + 3 * magnitude(change) + 1e-100;
+    const Vec next = weight * (span + 2 * momentum * change) / (total * span);
+    store(scalings + k, weight > Vec{} ? minimum(maximum(next, splat(1 / most)), splat(most)) : Vec{});
   }
-  const double value = smallest(least);
-  if (!(value < *best)) return -1;
-  *best = value;
-  return static_cast<int32_t>(where[__builtin_ctz(at_most(least, splat(value)))]);
+  return sum(error);
+}
+
+void kernel_slice(const Slice& slice, const double* g, bool choose, double* levels, double rate,
+                  double cutoff, float* out) {
+  const int32_t end = slice.depth * kSlice;
+  const auto reduced = [&](int32_t k) { return load(slice.costs + k) - gather(g, slice.columns + k); };
+  for (int lane = 0; lane < kSlice; lane += kLanes) {
+    Vec level = choose ? splat(kInf) : load(levels + lane);
+    for (int32_t k = lane; choose && k < end; k += kSlice) level = minimum(reduced(k), level);
+    store(levels + lane, level);
+    // Rounding may leave an entry just above its row's largest, and a huge level far above.
+    for (int32_t k = lane; k < end; k += kSlice)
+      store(out + k, exp_within(maximum(Vec{}, (reduced(k) - level) * rate), cutoff));
+  }
+}
+
+void kernel_row(const double* d, int32_t count, double least, double rate, double cutoff, float* out) {
+  for (int32_t k = 0; k < count; k += kLanes)
+    store(out + k, exp_within((load_or(d + k, count - k, kInf) - least) * rate, cutoff));
+}
+
+template <int kRows>
+void rows_times(const float* rows, int64_t width, const float* x, float* y) {
+  Singles sums[kRows] = {};
+  for (int64_t k = 0; k < width; k += kSingles) {
+#pragma GCC unroll 4
+    for (int r = 0; r < kRows; ++r) sums[r] = fused(singles(rows + r * width + k), singles(x + k), sums[r]);
+  }
+#pragma GCC unroll 4
+  for (int r = 0; r < kRows; ++r) y[r] = sum(sums[r]);
+}
+
+void times(const float* kernel, int32_t height, int32_t width, const float* x, float* y) {
+  int64_t i = 0;
+  for (; i + 4 <= height; i += 4) rows_times<4>(kernel + i * width, width, x, y + i);
+  for (; i < height; ++i) rows_times<1>(kernel + i * width, width, x, y + i);
+}
+
+template <int kRows>
+void add_rows(const float* rows, int64_t width, const float* x, float* y) {
+  Singles factors[kRows];
+  for (int r = 0; r < kRows; ++r) factors[r] = x[r] - Singles{};
+  for (int64_t k = 0; k < width; k += kSingles) {
+    Singles total = singles(y + k);
+#pragma GCC unroll 4
+    for (int r = 0; r < kRows; ++r) total = fused(singles(rows + r * width + k), factors[r], total);
+    __builtin_memcpy(y + k, &total, sizeof total);
+  }
+}
+
+void times_transposed(const float* kernel, int32_t height, int32_t width, const float* x, float* y) {
+  __builtin_memset(y, 0, width * sizeof *y);
+  int64_t i = 0;
+  for (; i + 4 <= height; i += 4) add_rows<4>(kernel + i * width, width, x + i, y);
+  for (; i < height; ++i) add_rows<1>(kernel + i * width, width, x + i, y);
 }
 
 double total(const Row& row) {
@@ -294,10 +449,12 @@ double total(const Row& row) {
 
 }  // namespace
 
-#define PINSOT_TABLE(set)                                                                      \
-  extern const Kernels kernels_##set;                                                          \
-  const Kernels kernels_##set = {#set,       kLanes, minima,    collect,  exponentiate, weigh, \
-                                 accumulate, fold,   distances, multiply, steepest,     total}
+#define PINSOT_TABLE(set)                                                                                  \
+  extern const Kernels kernels_##set;                                                                      \
+  const Kernels kernels_##set = {                                                                          \
+      #set,          kLanes,       minima,       collect,    wrap,      kth_of_few,       exponentiate,    \
+      weigh,         accumulate,   sweep_slice,  fold,       distances, multiply<double>, multiply<float>, \
+      relax<double>, relax<float>, kernel_slice, kernel_row, times,     times_transposed, total}
 #define PINSOT_EXPAND(set) PINSOT_TABLE(set)
 PINSOT_EXPAND(PINSOT_SET);
 

@@ -9,9 +9,11 @@
 namespace pinsot {
 
 constexpr int kSlack = 16;
-constexpr int kNoiseSize = 1024;  // a table of uniform numbers has this many, and then kSlack more
-constexpr int kPanel = 16;        // points in a panel: coordinate k of its point p is at [k * kPanel + p]
-constexpr int kSlice = 8;         // rows in a slice of a sliced matrix
+constexpr int kNoiseSize = 1024;   // a table of uniform numbers has this many, and then kSlack more
+constexpr int kPanel = 16;         // points in a panel: coordinate k of its point p is at [k * kPanel + p]
+constexpr int kSlice = 8;          // rows in a slice of a sliced matrix, whose entries lie side by side
+constexpr int kFloatPadding = 16;  // a stored kernel's rows are a multiple of this long
+constexpr int kFew = 64;           // values that kth_of_few() takes
 
 // Some costs of one row. With `columns` null, position k is column k.
 struct Row {
@@ -23,6 +25,13 @@ struct Row {
 
 // kCosine is half the squared distance, for points of norm 1.
 enum class Metric { kSquaredEuclidean, kEuclidean, kCityblock, kCosine };
+
+// A slice of a sparse cost, padded with +inf.
+struct Slice {
+  const double* costs;
+  const int32_t* columns;
+  int32_t depth;
+};
 
 // An entry's share is its size times max(row_rate, column_rates[its column]): its part of the lighter of its
 // row and its column. It is sampled if that exceeds theta times a uniform number.
@@ -38,6 +47,11 @@ struct Sampled {
   double shares, squares;  // the sums of min(share, 1) and of its square
 };
 
+struct SliceSums {
+  Sampled sampled;
+  double value, u[kSlice];  // u is NaN or -inf for an invalid cost, and +inf for a row with no entry
+};
+
 struct Kernels {
   const char* name;
   int lanes;
@@ -46,9 +60,15 @@ struct Kernels {
   // `depth` values, `lanes` groups for each run of lanes * depth values. At depth 1 those are d itself.
   double (*minima)(const Row& row, const double* v, int depth, double* groups);
 
-  // After minima(): the positions with d <= limit, in order, and how many. `limit` is finite.
+  // After minima(): the positions with d <= limit, and how many. `limit` is finite.
   int32_t (*collect)(const Row& row, const double* v, int depth, const double* groups, double limit,
-                     int32_t* positions);
+                     int32_t* positions, int32_t* scratch);
+
+  // least[t] = the least of values[t], values[t + period], ..., for each t < period.
+  void (*wrap)(const double* values, int32_t count, int32_t period, double* least);
+
+  // The k-th smallest (from 1) of k <= count <= kFew values, none NaN.
+  double (*kth_of_few)(const double* values, int32_t count, int32_t k);
 
   // In place, p = exp(-z) with z = (d - least) * rate, and 0 where z > cutoff. `cutoff` is below 300.
   // Returns the sum of p.
@@ -61,6 +81,12 @@ struct Kernels {
   Sampled (*accumulate)(const double* p, const int32_t* columns, int32_t count, double scale, double* sums,
                         const Sampling& sampling, int32_t* positions);
 
+  // All of the above for the rows of a slice, with d = cost - g and each row scaled to its weight. `masses`
+  // gets the slice's entries of the plan. The sampling's row_rate is not used.
+  SliceSums (*sweep_slice)(const Slice& slice, const double* g, const double* weights, double eps,
+                           double cutoff, double* sums, const Sampling& sampling, double* masses,
+                           int32_t* positions);
+
   // Folds a row without `columns` into running column minima of cost - u and, if `sums` is not null, into
   // sums of exp((least - (cost - u)) * rate). Returns false on NaN.
   bool (*fold)(const Row& row, double u, double rate, double cutoff, double* least, double* sums);
@@ -72,11 +98,28 @@ struct Kernels {
   // y = A x for a sliced matrix: slice s holds entries starts[s] to starts[s + 1], kSlice rows side by side.
   void (*multiply)(const int64_t* starts, int32_t slices, const int32_t* columns, const double* values,
                    const double* x, double* y);
+  void (*multiply_floats)(const int64_t* starts, int32_t slices, const int32_t* columns, const float* values,
+                          const double* x, double* y);
 
-  // The least of costs[k] - p[tails[k]] + p[heads[k]] + slack * (|p[tails[k]]| + |p[heads[k]]|) over `count`
-  // arcs, a multiple of kSlice. If that is below *best, lowers *best and returns its k; otherwise -1.
-  int32_t (*steepest)(const int32_t* tails, const int32_t* heads, const double* costs, int32_t count,
-                      const double* p, double slack, double* best);
+  // Half a Sinkhorn sweep, for `count` scalings, a multiple of kSlice. Each goes to weight / sum and on by
+  // `momentum` times that step, within a factor `most` of 1. Returns the sum of |scaling * sum - weight|
+  // before.
+  double (*relax)(const double* weights, const double* sums, int32_t count, double momentum, double most,
+                  double* scalings);
+  double (*relax_floats)(const float* weights, const float* sums, int32_t count, double momentum, double most,
+                         float* scalings);
+
+  // exp((level + g - cost) * rate) for a slice, cut off as above. `choose` first sets each row's level to its
+  // least cost - g.
+  void (*kernel_slice)(const Slice& slice, const double* g, bool choose, double* levels, double rate,
+                       double cutoff, float* out);
+
+  // As exponentiate(), but into floats, and with no sum. Writes whole vectors, with zeros past `count`.
+  void (*kernel_row)(const double* d, int32_t count, double least, double rate, double cutoff, float* out);
+
+  // y = K x and y = K' x, for a stored kernel. Neither needs spare elements.
+  void (*times)(const float* kernel, int32_t height, int32_t width, const float* x, float* y);
+  void (*times_transposed)(const float* kernel, int32_t height, int32_t width, const float* x, float* y);
 
   // The sum of a row without `columns`: the plain read that the passes are measured against.
   double (*total)(const Row& row);

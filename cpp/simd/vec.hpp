@@ -32,6 +32,13 @@ inline Vec load(const double* from) {
   return x;
 }
 
+// The first `count` lanes of x, then `fill`.
+inline Vec pad(Vec x, int count, double fill) {
+  Vec lane{};
+  for (int k = 0; k < kLanes; ++k) lane[k] = k;
+  return lane < splat(count) ? x : splat(fill);
+}
+
 // Masks have one bit per lane. minimum and maximum return y where either is NaN. The forms with a count
 // touch only that many lanes, and fill the others with zero.
 #if defined(__AVX512F__)
@@ -42,6 +49,9 @@ inline Vec maximum(Vec x, Vec y) { return _mm512_maskz_max_pd(0xff, x, y); }
 inline Vec fused(Vec x, Vec y, Vec z) { return _mm512_fmadd_pd(x, y, z); }
 inline unsigned at_most(Vec x, Vec y) { return _mm512_cmp_pd_mask(x, y, _CMP_LE_OQ); }
 inline unsigned either_nan(Vec x, Vec y) { return _mm512_cmp_pd_mask(x, y, _CMP_UNORD_Q); }
+inline Vec count_if_at_most(Vec counts, Vec x, Vec y) {
+  return _mm512_mask_add_pd(counts, _mm512_cmp_pd_mask(x, y, _CMP_LE_OQ), counts, splat(1));
+}
 inline __mmask8 first(int count) { return static_cast<__mmask8>((1u << count) - 1); }
 inline Vec load(const double* from, int count) { return _mm512_maskz_loadu_pd(first(count), from); }
 inline Vec load(const float* from, int count) {
@@ -52,10 +62,6 @@ inline Vec gather(const double* from, const int32_t* at) {
   return Vec{from[at[0]], from[at[1]], from[at[2]], from[at[3]],
              from[at[4]], from[at[5]], from[at[6]], from[at[7]]};
 }
-inline Vec gather(const double* from, const int32_t* at, int count) {
-  return _mm512_mask_i32gather_pd(Vec{}, first(count), _mm256_maskz_loadu_epi32(first(count), at), from, 8);
-}
-inline Vec pad(Vec x, int count, double fill) { return _mm512_mask_blend_pd(first(count), splat(fill), x); }
 
 // Writes base + lane for each lane of the mask, and returns how many. May write kLanes values.
 inline int compress_positions(int32_t* to, int32_t base, unsigned mask) {
@@ -92,20 +98,11 @@ inline unsigned either_nan(Vec x, Vec y) { return 3u ^ (at_most(x, x) & at_most(
 #endif
 #endif
 
-inline Vec pad(Vec x, int count, double fill) {
-  Vec lane{};
-  for (int k = 0; k < kLanes; ++k) lane[k] = k;
-  return lane < splat(count) ? x : splat(fill);
-}
+inline Vec count_if_at_most(Vec counts, Vec x, Vec y) { return counts + Vec(Bits(x <= y) & Bits(splat(1))); }
 template <class T>
 inline Vec load(const T* from, int count) {
   Vec x{};
   for (int k = 0; k < kLanes; ++k) x[k] = from[k < count ? k : 0];
-  return pad(x, count, 0);
-}
-inline Vec gather(const double* from, const int32_t* at, int count) {
-  Vec x{};
-  for (int k = 0; k < kLanes; ++k) x[k] = from[at[k < count ? k : 0]];
   return pad(x, count, 0);
 }
 inline int compress_positions(int32_t* to, int32_t base, unsigned mask) {
@@ -120,7 +117,11 @@ inline int compress_positions(int32_t* to, int32_t base, unsigned mask) {
 
 #endif
 
-inline unsigned first_lanes(int count) { return (1u << count) - 1; }
+inline Vec gather(const double* from, const int32_t* at, int count) {
+  int32_t places[kLanes];
+  for (int k = 0; k < kLanes; ++k) places[k] = at[k < count ? k : 0];
+  return pad(gather(from, places), count, 0);
+}
 inline Vec magnitude(Vec x) { return Vec(Bits(x) & 0x7fffffffffffffffu); }
 
 inline Vec square_root(Vec x) {
@@ -147,6 +148,35 @@ inline double sum(Vec x) {
 }
 inline double smallest(Vec x) {
   return reduce(x, [](Vec y, Vec z) { return minimum(y, z); });
+}
+
+// A vector of floats, for the stored kernel.
+constexpr int kSingles = 2 * kLanes;
+typedef float Singles __attribute__((vector_size(4 * kSingles)));
+typedef float HalfSingles __attribute__((vector_size(4 * kLanes)));
+
+inline Singles singles(const float* from) {
+  Singles x;
+  __builtin_memcpy(&x, from, sizeof x);
+  return x;
+}
+inline void store(float* to, Vec x) {
+  const HalfSingles narrow = __builtin_convertvector(x, HalfSingles);
+  __builtin_memcpy(to, &narrow, sizeof narrow);
+}
+inline Singles fused(Singles x, Singles y, Singles z) {
+#if defined(__AVX512F__)
+  return _mm512_fmadd_ps(x, y, z);
+#elif defined(__AVX2__)
+  return _mm256_fmadd_ps(x, y, z);
+#else
+  return x * y + z;
+#endif
+}
+inline float sum(Singles x) {
+  const Singles pair =
+      Singles(Vec{reduce(Vec(x), [](Vec y, Vec z) { return Vec(Singles(y) + Singles(z)); })});
+  return pair[0] + pair[1];
 }
 
 // exp(-z) for 0 <= z <= kExpRange, to a few units of rounding.
@@ -183,6 +213,17 @@ inline Vec exp_minus(Vec z) {
 #else
   return Vec(Bits(series) + (Bits(rounded) << 52));
 #endif
+}
+
+// log(x) for finite x >= 1, to a few units of rounding.
+inline Vec logarithm(Vec x) {
+  // x = 2^power * y with y within a factor sqrt(2) of 1, and log(y) = 2 atanh((y - 1) / (y + 1)).
+  const Bits power = (Bits(x) - Bits(splat(0x1.6a09e667f3bcdp-1))) >> 52;
+  const Vec y = Vec(Bits(x) - (power << 52)), s = (y - 1) / (y + 1), square = s * s;
+  Vec series = splat(2.0 / 21);
+#pragma GCC unroll 10
+  for (int k = 19; k > 0; k -= 2) series = fused(series, square, splat(2.0 / k));
+  return fused(Vec(power | Bits(splat(0x1p52))) - 0x1p52, splat(0x1.62e42fefa39efp-1), s * series);
 }
 
 }  // namespace

@@ -12,6 +12,7 @@ constexpr std::size_t kCacheBytes = 0;  // recycling would hide use after free
 #else
 constexpr std::size_t kCacheBytes = std::size_t{32} << 20;
 #endif
+constexpr std::align_val_t kCacheLine{64};  // a vector that straddles two lines loads at half speed
 std::atomic<void*> shelves[kLargestPower + 1][kSlots];
 std::atomic<std::size_t> cached_bytes{0};
 
@@ -35,7 +36,7 @@ void* take_block(std::size_t bytes) {
       return block;
     }
   }
-  return ::operator new(std::size_t{1} << power);
+  return ::operator new(std::size_t{1} << power, kCacheLine);
 }
 
 void return_block(void* block, std::size_t bytes) noexcept {
@@ -48,6 +49,7 @@ void return_block(void* block, std::size_t bytes) noexcept {
       }
     }
     cached_bytes -= size;
+    return ::operator delete(block, kCacheLine);
   }
   ::operator delete(block);
 }

@@ -30,7 +30,7 @@ Entries stack(std::vector<Entries>& parts, Index width, int threads) {
   return all;
 }
 
-Entries unite(const Entries& base, const Entries& extra, const Buffer<Index>& columns) {
+Entries unite(const Entries& base, const Entries& extra) {
   Entries all;
   all.width = base.width;
   all.columns.resize(base.size() + extra.size()), all.values.resize(base.size() + extra.size());
@@ -39,7 +39,7 @@ Entries unite(const Entries& base, const Entries& extra, const Buffer<Index>& co
     for (Offset e = base.starts[i]; e < base.starts[i + 1]; ++e)
       all.put(base.columns[e], base.values[e]), last_row[base.columns[e]] = i;
     for (Offset e = extra.starts[i]; e < extra.starts[i + 1]; ++e)
-      if (last_row[columns[extra.columns[e]]] != i) all.put(columns[extra.columns[e]], extra.values[e]);
+      if (last_row[extra.columns[e]] != i) all.put(extra.columns[e], extra.values[e]);
   }
   return all;
 }

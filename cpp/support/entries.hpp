@@ -27,6 +27,13 @@ struct Entries {
   }
   void end_row() { starts.push_back(filled_); }
 
+  // Or a row of `count` entries, to be filled in later from the place that is returned.
+  Offset add_row(Offset count) {
+    make_room(count);
+    starts.push_back(filled_ += count);
+    return filled_ - count;
+  }
+
  private:
   Offset filled_ = 0;
 };
@@ -34,8 +41,8 @@ struct Entries {
 // The rows of all parts, in order.
 Entries stack(std::vector<Entries>& parts, Index width, int threads);
 
-// `base`, and also those entries of `extra` that it lacks. Column k of `extra` is column columns[k].
-Entries unite(const Entries& base, const Entries& extra, const Buffer<Index>& columns);
+// `base`, and also those entries of `extra` that it lacks.
+Entries unite(const Entries& base, const Entries& extra);
 
 // The n x m matrix, with sorted columns.
 Entries transpose(const Entries& entries);

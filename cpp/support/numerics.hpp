@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 
+#include "simd/kernels.hpp"
 #include "support/buffer.hpp"
 
 namespace pinsot {
@@ -41,6 +42,7 @@ inline double uniform(std::uint64_t seed) {
 inline double kth_smallest(const double* values, Index count, Index k, double* scratch) {
   double *lower = scratch, *upper = scratch + count;
   for (std::uint32_t draw = 0x9e3779b9u;; draw = draw * 1664525u + 1013904223u) {
+    if (count <= kFew) return kernels().kth_of_few(values, count, k);
     const double x = values[0], y = values[count - 1];
     const double z = values[(std::uint64_t{draw} * static_cast<std::uint32_t>(count)) >> 32];
     const double pivot = std::max(std::min(x, y), std::min(std::max(x, y), z));

@@ -18,7 +18,6 @@ struct Abandoned {};  // another shard of the region has failed
 
 thread_local void (*interrupt_check)() = nullptr;
 thread_local double next_check = 0;
-thread_local double seconds_in_regions = 0;
 thread_local const std::atomic<bool>* region_failed = nullptr;
 
 #if defined(_OPENMP)
@@ -71,18 +70,12 @@ double now() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
 
-double parallel_seconds() { return seconds_in_regions; }
-
 void parallel_for(int shards, [[maybe_unused]] int threads, const std::function<void(int)>& body) {
-  if (shards == 1) return body(0);
-  const double start = now(), before = seconds_in_regions;
 #if defined(_OPENMP)
-  if (threads > 1 && shards > 1 && !forked && !region_failed && start >= serial_until)
-    run_team(shards, std::min(threads, shards), body);
-  else
+  if (threads > 1 && shards > 1 && !forked && !region_failed && now() >= serial_until)
+    return run_team(shards, std::min(threads, shards), body);
 #endif
-    for (int shard = 0; shard < shards; ++shard) body(shard);
-  seconds_in_regions = before + now() - start;
+  for (int shard = 0; shard < shards; ++shard) body(shard);
 }
 
 void poll_interrupt() {

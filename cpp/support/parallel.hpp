@@ -19,9 +19,6 @@ int openmp_threads();
 // Seconds on a steady clock.
 double now();
 
-// Seconds that the calling thread has spent in regions with more than one shard.
-double parallel_seconds();
-
 // Runs body(shard) for each shard in [0, shards). The first exception stops the others and is rethrown.
 // Runs on the calling thread alone inside another region, in a forked child, and for a while after other
 // threads have been seen to lose their cores.

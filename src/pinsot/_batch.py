@@ -24,6 +24,7 @@ from pinsot._methods.survey import Survey
 from pinsot._problem import Problem
 from pinsot._result import Result
 from pinsot._solve import (
+    SKETCH,
     Settings,
     check_settings,
     choose_method,
@@ -61,20 +62,22 @@ def _solve_small(jobs: list[Job], settings: Settings) -> dict[int, Result]:
             problem = Problem(cost, a, b, 1) if type(cost) is np.ndarray else None
         except (TypeError, ValueError):
             break
-        if (
-            problem
-            and isinstance(problem.cost, DenseCost)
-            and choose_method(problem, Survey(problem.cost), settings) == "simplex"
-        ):
-            ready.append((k, problem, new_finish(problem, 1), problem.cost.matrix))
-    outcomes = _core.run_batch([entry[2] for entry in ready], [entry[3] for entry in ready], settings.threads)
+        if problem and isinstance(dense := problem.cost, DenseCost):
+            method = choose_method(problem, Survey(dense), settings)
+            if method in ("simplex", SKETCH):
+                ready.append((k, problem, method, new_finish(problem, 1), dense.matrix))
+    if not ready:
+        return {}
+    _, _, methods, finishes, matrices = zip(*ready, strict=True)
+    endings = _core.run_batch(finishes, matrices, [method == SKETCH for method in methods], settings.threads)
     results = {}
-    for (k, problem, finish, _), outcome in zip(ready, outcomes, strict=True):
+    for (k, problem, method, finish, _), (outcome, sweeps) in zip(ready, endings, strict=True):
         if outcome == OPTIMAL:
             run = Run(1)
+            run.counts["sweeps"] = sweeps
             answer = optimal_answer(finish, run)
             run.record("finish", answer.value, answer.lower_bound, answer.marginal_error)
-            results[k] = make_result(problem, settings, "simplex", run, answer)
+            results[k] = make_result(problem, settings, method, run, answer)
     return results
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import sys
 import warnings
@@ -18,7 +19,7 @@ from pinsot._errors import ConvergenceWarning
 from pinsot._methods.answer import Answer
 from pinsot._methods.certified import Certifier
 from pinsot._methods.entropic import solve_entropic
-from pinsot._methods.exact import solve_by_pins, solve_by_simplex
+from pinsot._methods.exact import solve_by_pins, solve_by_simplex, solve_by_sketch
 from pinsot._methods.run import Run
 from pinsot._methods.survey import Survey
 from pinsot._options import Options
@@ -27,9 +28,10 @@ from pinsot._problem import Problem, outward_vectors
 from pinsot._result import Record, Result, Status
 
 DEFAULT_OPTIONS = Options()
-# Up to this many entries, the proximal iterations cost more than they save. An assignment problem with no
-# structure needs only short augmenting paths, so there it takes longer.
-SMALL, SMALL_FORMLESS = 160**2, 1024**2
+SKETCH = "sketch"  # proximal Sinkhorn on a stored kernel and then the finish, both in compiled code
+# Up to TINY entries the finish needs no help, and up to SMALL a stored kernel stays in cache. An assignment
+# problem with no structure needs only short augmenting paths, so there the finish alone wins for longer.
+TINY, SMALL, SMALL_FORMLESS = 16**2, 512**2, 1024**2
 
 
 class Settings(NamedTuple):
@@ -100,29 +102,38 @@ def choose_method(problem: Problem, survey: Survey, settings: Settings) -> str:
         return settings.method
     if settings.reg is not None:
         return "newton"
-    m, n = problem.shape
-    if settings.finish and (m * n <= SMALL or problem.cost.on_a_line or survey.flat):
+    if not settings.finish:
+        return "pins"
+    size = math.prod(problem.shape)
+    if size <= TINY or min(problem.shape) == 1 or problem.cost.on_a_line:
         return "simplex"
-    quick_to_match = (
-        settings.finish and m * n <= SMALL_FORMLESS and problem.is_assignment() and survey.formless
-    )
-    return "simplex" if quick_to_match else "pins"
+    few_paths = size > 64**2 and (size <= SMALL_FORMLESS or settings.warm_start is not None)
+    if few_paths and problem.is_assignment() and survey.formless:
+        return "simplex"
+    return SKETCH if size <= SMALL else "simplex" if survey.flat else "pins"
 
 
 def _dispatch(problem: Problem, survey: Survey, settings: Settings, method: str, run: Run) -> Answer:
     start = None if settings.warm_start is None else problem.start_from(settings.warm_start)
+    # Far larger potentials than the costs would only bring their rounding.
+    if start is not None and not max(np.abs(side).max() for side in start) < 1e7 * max(
+        survey.typical, settings.reg or 0
+    ):
+        start = None
     newton, options = method in ("pins", "newton"), settings.options
     run.lap("setup")
     if method == "simplex":
         return solve_by_simplex(problem, run, start)
+    if method == SKETCH:
+        return solve_by_sketch(problem, run)
     with np.errstate(
         all="ignore"
     ):  # entries range up to the largest float; the methods check what they rely on
         if settings.tol is None:
             return solve_by_pins(problem, survey, run, options, newton, start)
         if settings.reg is None:
-            return Certifier(problem, run, options, newton, settings.tol).solve(start)
-        return solve_entropic(problem, run, options, newton, start, settings.reg, settings.tol)
+            return Certifier(problem, survey, run, options, newton, settings.tol).solve(start)
+        return solve_entropic(problem, survey, run, options, newton, start, settings.reg, settings.tol)
 
 
 def make_result(problem: Problem, settings: Settings, method: str, run: Run, answer: Answer) -> Result:
@@ -144,7 +155,11 @@ def make_result(problem: Problem, settings: Settings, method: str, run: Run, ans
         settings.reg,
         settings.tol,
         tuple(run.history),
-        {"method": method, "seconds": dict(run.seconds), "counts": counts},
+        {
+            "method": "proximal_sinkhorn" if method == SKETCH else method,
+            "seconds": dict(run.seconds),
+            "counts": counts,
+        },
         plan,
     )
 

@@ -1,4 +1,4 @@
-"""Type aliases and the two numerical helpers that every layer uses."""
+"""Type aliases and the numerical helpers that every layer uses."""
 
 from __future__ import annotations
 
@@ -11,11 +11,18 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.integer[Any]]
 
 EPSILON = 2.0**-52
+GOLDEN = 0.6180339887498949
 
 
 def dot(x: Floats, y: Floats) -> float:
     """A dot product that never wakes BLAS's threads, which would compete with ours and vary the rounding."""
     return float(np.add.reduce(x * y))
+
+
+def scattered(count: int) -> Floats:
+    """One number from each of `count` equal parts of [0, 1), out of step with any grid."""
+    steps = np.arange(count)
+    return np.asarray((steps + (steps + 1) * GOLDEN % 1) / count)
 
 
 def spread_out(count: int, among: int) -> Indices:
@@ -24,4 +31,4 @@ def spread_out(count: int, among: int) -> Indices:
         return np.arange(among)
     steps = np.arange(count)
     edges = steps * among // count
-    return edges + ((steps + 1) * 0.6180339887498949 % 1 * (among // count)).astype(np.intp)
+    return edges + ((steps + 1) * GOLDEN % 1 * (among // count)).astype(np.intp)

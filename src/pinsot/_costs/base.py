@@ -12,6 +12,7 @@ from pinsot import _core
 from pinsot._types import Floats, Indices, spread_out
 
 FULL_CUTOFF = 50.0  # entries below exp(-50) of their row's largest are lost in its rounding
+ROUGH_CUTOFF = 7.0  # enough to steer by
 
 
 class Sweep(NamedTuple):
@@ -51,12 +52,11 @@ class Cost(ABC):
         theta: float,
         threads: int,
         cutoff: float = 30.0,
-        warmth: Floats | None = None,
     ) -> Sweep:
         """An exact Sinkhorn row step, with the column sums and the sparse Hessian."""
 
     @abstractmethod
-    def column_softmin(self, f: Floats, eps: float, threads: int) -> Floats:
+    def column_softmin(self, f: Floats, eps: float, threads: int, cutoff: float = FULL_CUTOFF) -> Floats:
         """``-eps log sum_i exp((f_i - C_ij) / eps)``, or the plain minimum at ``eps = 0``."""
 
     @abstractmethod
@@ -148,12 +148,11 @@ class NativeCost(Cost):
         theta: float,
         threads: int,
         cutoff: float = 30.0,
-        warmth: Floats | None = None,
     ) -> Sweep:
-        return Sweep(*_core.sweep(self.source, g, a, b, eps, theta, cutoff, threads, warmth))
+        return Sweep(*_core.sweep(self.source, g, a, b, eps, theta, cutoff, threads))
 
-    def column_softmin(self, f: Floats, eps: float, threads: int) -> Floats:
-        return _core.column_softmin(self.source, f, eps, FULL_CUTOFF, threads)
+    def column_softmin(self, f: Floats, eps: float, threads: int, cutoff: float = FULL_CUTOFF) -> Floats:
+        return _core.column_softmin(self.source, f, eps, cutoff, threads)
 
     @property
     def pricer(self) -> object:

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from pinsot import _core
 from pinsot._checks import real_array
-from pinsot._costs.base import Cost, Sweep, compose
+from pinsot._costs.base import FULL_CUTOFF, Cost, Sweep, compose
 from pinsot._costs.cloud import pick
-from pinsot._costs.dense import DenseCost, cut, readable
+from pinsot._costs.dense import DenseCost, readable
 from pinsot._costs.point_cloud import BlockFunction
 from pinsot._types import Floats, Indices
 
@@ -56,15 +56,13 @@ def _shortlist(
 
 
 def _sweep(g: Floats, a: Floats, rest: tuple[Any, ...], block: DenseCost, rows: slice, threads: int) -> Part:
-    b, eps, theta, cutoff, warmth = rest
-    u, column_sums, hessian, *totals = block.sweep(
-        g, a[rows], b, eps, theta, threads, cutoff, None if warmth is None else warmth[rows]
-    )
+    b, eps, theta, cutoff = rest
+    u, column_sums, hessian, *totals = block.sweep(g, a[rows], b, eps, theta, threads, cutoff)
     return Part([(*_plain(hessian), u, np.array([totals]))], column_sums)
 
 
-def _softmin(f: Floats, eps: float, block: DenseCost, rows: slice, threads: int) -> Part:
-    return Part([], block.column_softmin(f[rows], eps, threads))
+def _softmin(f: Floats, eps: float, cutoff: float, block: DenseCost, rows: slice, threads: int) -> Part:
+    return Part([], block.column_softmin(f[rows], eps, threads, cutoff))
 
 
 def _soft_minimum(eps: float, x: Floats, y: Floats) -> Floats:
@@ -131,14 +129,13 @@ class BlockCost(Cost):
         theta: float,
         threads: int,
         cutoff: float = 30.0,
-        warmth: Floats | None = None,
     ) -> Sweep:
-        task = functools.partial(_sweep, g, a, (b, eps, theta, cutoff, warmth))
+        task = functools.partial(_sweep, g, a, (b, eps, theta, cutoff))
         *hessian, u, totals, column_sums = self._stacked(task, threads, np.add)
         return Sweep(u, column_sums, self._entries(*hessian), *totals.sum(axis=0).tolist())
 
-    def column_softmin(self, f: Floats, eps: float, threads: int) -> Floats:
-        task, combine = functools.partial(_softmin, f, eps), functools.partial(_soft_minimum, eps)
+    def column_softmin(self, f: Floats, eps: float, threads: int, cutoff: float = FULL_CUTOFF) -> Floats:
+        task, combine = functools.partial(_softmin, f, eps, cutoff), functools.partial(_soft_minimum, eps)
         return np.asarray(self._stacked(task, threads, combine)[0])
 
     def block(self, rows: Indices | None, columns: Indices | None) -> Floats:
@@ -189,7 +186,7 @@ class ConvertedCost(LocalBlockCost):
         self.shape = (matrix.shape[0], matrix.shape[1])
 
     def _read(self, rows: Indices, columns: Indices | None) -> NDArray[Any]:
-        return cut(self._matrix, rows, columns)
+        return self._matrix[rows] if columns is None else self._matrix[rows[:, None], columns]
 
     def checksum(self, threads: int) -> int:
         sums = self._run(lambda block, _, threads: Part([(block.checksum(threads),)]), None, threads)

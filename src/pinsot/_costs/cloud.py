@@ -55,14 +55,12 @@ class CloudCost(NativeCost):
     def pricer(self) -> object:
         return self
 
-    def column_softmin(self, f: Floats, eps: float, threads: int) -> Floats:
+    def column_softmin(self, f: Floats, eps: float, threads: int, cutoff: float = FULL_CUTOFF) -> Floats:
         """A row pass over the transposed cost, which can skip boxes as the others do."""
         transposed, (m, n) = self._source(self.y, self.x), self.shape
         if eps == 0:
             return _core.price(transposed, f, np.full(n, np.inf), 0, threads)[0]
-        return _core.sweep(transposed, f, np.zeros(n), np.zeros(m), eps, np.inf, FULL_CUTOFF, threads, None)[
-            0
-        ]
+        return _core.sweep(transposed, f, np.zeros(n), np.zeros(m), eps, np.inf, cutoff, threads)[0]
 
     def _distances(self, x: Floats, y: Floats) -> Floats:
         total = np.zeros(np.broadcast_shapes(x.shape, y.shape)[:-1])

@@ -23,12 +23,6 @@ def readable(matrix: NDArray[Any]) -> NDArray[Any]:
     return matrix.astype(np.float32 if np.can_cast(matrix.dtype, np.float32) else np.float64)
 
 
-def cut(matrix: NDArray[Any], rows: Indices | None, columns: Indices | None) -> NDArray[Any]:
-    if rows is None:
-        return matrix if columns is None else matrix[:, columns]
-    return matrix[rows] if columns is None else matrix[rows[:, None], columns]
-
-
 class DenseCost(NativeCost):
     """Some rows and columns of a float64 or float32 matrix, which is never copied."""
 
@@ -44,9 +38,8 @@ class DenseCost(NativeCost):
         return DenseCost, (self.matrix, self._rows, self._columns)
 
     def block(self, rows: Indices | None, columns: Indices | None) -> Floats:
-        return np.array(
-            cut(self.matrix, compose(self._rows, rows), compose(self._columns, columns)), np.float64
-        )
+        part = _core.dense_source(self.matrix, compose(self._rows, rows), compose(self._columns, columns))
+        return _core.read_block(part, 1)
 
     def pairs(self, rows: Indices, columns: Indices) -> Floats:
         return np.asarray(self.matrix[compose(self._rows, rows), compose(self._columns, columns)], np.float64)

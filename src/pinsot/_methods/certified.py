@@ -24,8 +24,11 @@ MOST_INNER_STEPS = 100
 
 
 class Certifier:
-    def __init__(self, problem: Problem, run: Run, options: Options, newton: bool, tol: float) -> None:
+    def __init__(
+        self, problem: Problem, survey: Survey, run: Run, options: Options, newton: bool, tol: float
+    ) -> None:
         self._problem, self._run, self._options, self._newton, self._tol = problem, run, options, newton, tol
+        self._survey = survey
         self._weights = Marginals(problem.a, problem.b)
         self._inner = InnerSolver(
             problem.cost, self._weights, run, options, newton=newton, tight=True, share=1
@@ -33,10 +36,10 @@ class Certifier:
         self._relative_gap = 1.0
         self._best: Dual | None = None
 
-    def _solve_inner(self, point: Iterate) -> tuple[Iterate, bool]:
+    def _solve_inner(self, v: Floats, eps: float) -> tuple[Iterate, bool]:
         """No more accurately than the gap can show."""
         tolerance = min(1e-3, 0.01 * self._relative_gap)
-        point = self._inner.solve(point, tolerance, MOST_INNER_STEPS)
+        point = self._inner.solve(self._inner.evaluate(v, eps), tolerance, MOST_INNER_STEPS)
         return point, point.error <= max(
             tolerance, self._options.newton_tol or 0, 16 * self._inner.noise(point)
         )
@@ -49,11 +52,7 @@ class Certifier:
             if point.spread * problem.a.size < max(2e6, 32 * sum(problem.shape)) and nearly
             else 0.01
         )
-        plan = self._inner.evaluate(point.v, point.eps, theta).sweep.hessian
-        self._run.counts["sweeps"] -= 1
-        primal = make_feasible(
-            problem, (plan.starts, plan.columns, problem.total * plan.values), nearly=nearly
-        )
+        primal = make_feasible(problem, self._inner.plan(point, theta, problem.total), nearly=nearly)
         self._run.lap("repair")
         return primal
 
@@ -63,9 +62,8 @@ class Certifier:
 
     def _inflated(self, magnitude: float, answer: Answer) -> bool:
         """Potentials as large as a huge entry make the rounding floor so high that any gap would pass."""
-        sizes = np.abs(self._problem.cost.sample())
-        least = float(sizes[sizes > 0].min(initial=math.inf))
-        return self._weights.size(answer.u, answer.v) > 1e7 * max(magnitude / self._problem.total, least)
+        ordinary = max(magnitude / self._problem.total, self._survey.least)
+        return self._weights.size(answer.u, answer.v) > 1e7 * ordinary
 
     def _conclude(self, status: Status, point: Iterate | None) -> Answer:
         """Optimal if the certificate holds on what is returned, and otherwise `status`."""
@@ -83,13 +81,11 @@ class Certifier:
         problem, run, options, inner = self._problem, self._run, self._options, self._inner
         if problem.cost.may_forbid(run.threads):
             require_feasible(problem, run)
-        survey, point = Survey(problem.cost), None
-        if start is not None and not np.abs(start[1]).max() < 1e6 * survey.typical:
-            start = None
+        point = None
         pace, last_value, next_attempt = Pace(first_check=64), math.inf, 0
         try:
-            v, eps, _ = first_guess(problem.cost, self._weights, survey, run, options, self._newton)
-            steps = proximal_steps(inner, v, eps, options, self._solve_inner)
+            v, eps = first_guess(problem.cost, self._weights, self._survey, run, options, self._newton)
+            steps = proximal_steps(v, eps, options, self._solve_inner)
             for count, (point, multiplier) in enumerate(steps, 1):
                 for candidate in (multiplier,) if start is None or count > 1 else (multiplier, start[1]):
                     dual = dual_from(problem, candidate, run)

@@ -35,15 +35,13 @@ def _objectives(point: Iterate, problem: Problem) -> tuple[float, float]:
 
 
 def _first_iterate(
-    inner: InnerSolver, run: Run, options: Options, newton: bool, reg: float, start: Start
+    inner: InnerSolver, survey: Survey, run: Run, options: Options, newton: bool, reg: float, start: Start
 ) -> Iterate:
-    if start is not None and np.abs(start[1]).max() < 1e12 * reg:
+    if start is not None:
         point = inner.evaluate(start[1], reg)
         if point.error < 0.5 and inner.noise(point) < 1e-6:
             return point
-    return inner.evaluate(
-        *first_guess(inner.cost, inner.weights, Survey(inner.cost), run, options, newton, floor=reg)[:2]
-    )
+    return inner.evaluate(*first_guess(inner.cost, inner.weights, survey, run, options, newton, floor=reg))
 
 
 def _iterate(
@@ -72,7 +70,14 @@ def _iterate(
 
 
 def solve_entropic(
-    problem: Problem, run: Run, options: Options, newton: bool, start: Start, reg: float, tol: float
+    problem: Problem,
+    survey: Survey,
+    run: Run,
+    options: Options,
+    newton: bool,
+    start: Start,
+    reg: float,
+    tol: float,
 ) -> Answer:
     cost, weights, total = problem.cost, Marginals(problem.a, problem.b), problem.total
     if cost.may_forbid(run.threads):
@@ -80,7 +85,13 @@ def solve_entropic(
     inner = InnerSolver(cost, weights, run, options, newton=newton, tight=True, share=1)
     try:
         point = _iterate(
-            inner, _first_iterate(inner, run, options, newton, reg, start), problem, run, newton, reg, tol
+            inner,
+            _first_iterate(inner, survey, run, options, newton, reg, start),
+            problem,
+            run,
+            newton,
+            reg,
+            tol,
         )
         if point.eps > reg:
             point = inner.evaluate(point.v, reg)

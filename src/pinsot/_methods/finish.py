@@ -38,9 +38,9 @@ def optimal_answer(finish: _core.Finish, run: Run) -> Answer:
 
 
 def run_finish(problem: Problem, finish: _core.Finish, run: Run) -> Answer:
-    pricer = problem.cost.pricer
+    pricer, outcome = problem.cost.pricer, RUNNING
     run.lap("simplex")
-    while True:
+    while not (finish.started() and run.halted):
         outcome = finish.round(pricer, run.seconds_left, run.threads)
         if outcome != RUNNING:
             raise_if_unsolvable(problem, finish, outcome, run.threads)

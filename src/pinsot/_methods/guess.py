@@ -5,42 +5,34 @@ from __future__ import annotations
 import numpy as np
 
 from pinsot._costs.base import Cost
-from pinsot._costs.sparse import row_maxima
-from pinsot._methods.coarse import COARSEST, coarse_guess
+from pinsot._methods.coarse import coarse_guess
 from pinsot._methods.inner import BreakdownError, InnerSolver, Marginals
+from pinsot._methods.probe import probe
 from pinsot._methods.proximal import SMALLEST_EPS
 from pinsot._methods.run import Run
 from pinsot._methods.steer import Guess
 from pinsot._methods.survey import Survey
 from pinsot._options import Options
-from pinsot._types import Floats, Indices, spread_out
+from pinsot._types import Floats, spread_out
+
+VARIED, CROWDED = 0.9, 0.75  # a probe's variety: near an optimum, and far from any
+FEW = 96  # points on a side: so few need no coarse start
 
 
-def _probe(cost: Cost, weights: Marginals, v: Floats, threads: int) -> tuple[Indices, Floats, float]:
-    """A few rows, their least ``C_ij - v_j``, and the eps at which they would spread over a few entries."""
-    m, n = cost.shape
-    rows = np.flatnonzero(weights.a)
-    rows = rows[spread_out(64, rows.size)]
-    v = np.where(weights.b > 0, v, -np.inf)
-    least, best = cost.take(rows, None).price(v, np.full(rows.size, np.inf), 8 * max(n // m, 1), threads)
-    gaps = np.where(least < np.inf, row_maxima(best, v) - np.where(least < np.inf, least, 0), 0.0)
-    return rows, least, float(np.median(gaps)) / 6
-
-
-def warm_guess(
-    cost: Cost, weights: Marginals, survey: Survey, run: Run, start: tuple[Floats, Floats]
-) -> Guess | None:
-    """Begins at the eps that covers how far the potentials are from fitting; None if no better than cold."""
+def warm_guess(cost: Cost, weights: Marginals, run: Run, start: tuple[Floats, Floats]) -> Guess | None:
+    """None if the caller's potentials look no better than a cold start."""
     u, v = start
-    if not np.abs(v).max() < 1e9 * survey.typical > np.abs(u).max():
-        return None
-    rows, least, narrow = _probe(cost, weights, v, run.threads)
-    misfits = np.where(least < np.inf, least, u[rows]) - u[rows]
-    misfit = float(np.median(np.abs(misfits - np.median(misfits))))
+    fit = probe(cost, weights, v, run.threads)
+    if (
+        fit.variety < VARIED
+    ):  # when one side's points move, its own potentials go far astray, but the other's stay close
+        least = cost.column_softmin(np.where(weights.a > 0, u, -np.inf), 0.0, run.threads)
+        run.counts["passes"] += 1
+        other = np.where(least < np.inf, least, v)
+        if (other_fit := probe(cost, weights, other, run.threads)).variety > fit.variety:
+            v, fit = other, other_fit
     run.lap("setup")
-    if not misfit <= min(10 * narrow, survey.typical / 30) or narrow > survey.typical:
-        return None
-    return Guess(v, max(narrow, 0.7 * misfit, 1e-4 * survey.typical))
+    return Guess(v, 0.4 * fit.eps) if fit.variety >= CROWDED else None
 
 
 def _formless_guess(cost: Cost, weights: Marginals, survey: Survey, run: Run, floor: float) -> Guess:
@@ -52,7 +44,7 @@ def _formless_guess(cost: Cost, weights: Marginals, survey: Survey, run: Run, fl
     v = part.column_softmin(np.where(u < np.inf, u, -np.inf), 0.0, run.threads)
     v = np.where(np.abs(v) < 1e3 * survey.typical, v, 0.0)
     run.counts["passes"] += 2 * rows.size / m
-    return Guess(v, max(_probe(cost, weights, v, run.threads)[2], 1e-4 * survey.typical, floor))
+    return Guess(v, max(probe(cost, weights, v, run.threads).eps, 1e-4 * survey.typical, floor))
 
 
 def _unaided_guess(
@@ -66,7 +58,7 @@ def _unaided_guess(
 ) -> Guess:
     """Never goes below the `floor` on eps."""
     cold = Guess(np.zeros(cost.shape[1]), max(survey.typical / 4, floor))
-    if not (options.coarse_start and max(cost.shape) > COARSEST and survey.regular):
+    if not (options.coarse_start and max(cost.shape) > FEW and survey.regular):
         return cold
     if cold.eps < 4 * floor:
         return cold

@@ -7,6 +7,7 @@ so that the rows are exact, so an iterate is v alone, and its error is that of t
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +15,12 @@ import numpy as np
 from pinsot import _core
 from pinsot._costs.base import Cost, Sweep
 from pinsot._methods.anderson import Anderson
+from pinsot._methods.answer import PlanEntries
 from pinsot._methods.run import Run
 from pinsot._options import Options
 from pinsot._types import EPSILON, Floats, dot
+
+THETA = 0.06  # of the lighter of its row and its column: the Hessian only samples smaller entries
 
 
 class BreakdownError(ArithmeticError):
@@ -52,9 +56,14 @@ class Marginals:
         with np.errstate(divide="ignore"):
             self.log_a, self.log_b = np.log(self.a), np.log(self.b)
 
-    def row_levels(self, point: Iterate) -> Floats:
+    @cached_property
+    def unevenness(self) -> float:
+        """The mean squared weight over the squared mean, on the side where that is larger; zeros aside."""
+        return max(dot(side, side) * np.count_nonzero(side) for side in (self.a, self.b))
+
+    def row_levels(self, u: Floats, eps: float) -> Floats:
         """f, in ``X_ij = b_j exp((f_i + v_j - C_ij) / eps)``."""
-        return np.asarray(np.where(self.a > 0, point.sweep.u, 0.0) + point.eps * self.log_a)
+        return np.asarray(np.where(self.a > 0, u, 0.0) + eps * self.log_a)
 
     def size(self, u: Floats, v: Floats) -> float:
         """The potentials' mean magnitude, which sets their rounding."""
@@ -80,7 +89,7 @@ class InnerSolver:
         self._run, self._options, self._newton = run, options, newton
         self._tight = tight = tight or options.newton_tol is not None or options.sinkhorn_tol is not None
         self._cutoff = 38 + math.log(cost.shape[1]) / 2 if tight else 14.0
-        self._theta = math.inf if not newton else 1e-15 if options.rho else 0.06
+        self._theta = math.inf if not newton else 1e-15 if options.rho else THETA
         self._radius = 4.0
         self._preconditioner = options.preconditioner or "jacobi"
         self._sweeps_pay = True
@@ -88,19 +97,13 @@ class InnerSolver:
         self._budget = min(max(cost.size / 100, 8 * nodes), 48 * nodes)  # of Hessian entries
         self._largest_budget = max(self._budget, min(128 * nodes, 2**23))
         self._anderson, self._accelerated_eps = Anderson(weights.b), 0.0
-        self.floors: Floats | None = None  # on each row's own eps
-
-    def warmth(self, eps: float) -> Floats | None:
-        return None if self.floors is None else np.clip(self.floors / eps, 1, 1e6)
 
     def evaluate(self, v: Floats, eps: float, theta: float | None = None) -> Iterate:
         a, b, run = self.weights.a, self.weights.b, self._run
         theta = self._theta if theta is None else theta
         if not abs(column_dual := dot(b, v)) < 1e305:
             raise BreakdownError
-        sweep = self.cost.sweep(
-            v + eps * self.weights.log_b, a, b, eps, theta, run.threads, self._cutoff, self.warmth(eps)
-        )
+        sweep = self.cost.sweep(v + eps * self.weights.log_b, a, b, eps, theta, run.threads, self._cutoff)
         dual = sweep.row_dual + column_dual
         if not math.isfinite(dual):
             raise BreakdownError
@@ -110,6 +113,12 @@ class InnerSolver:
         run.hessian_size = sweep.hessian.size
         run.lap("sweep")
         return Iterate(v, eps, sweep, error, dual)
+
+    def plan(self, point: Iterate, theta: float, total: float) -> PlanEntries:
+        """The iterate's plan for the caller's total, with entries below `theta` of a weight only sampled."""
+        entries = self.evaluate(point.v, point.eps, theta).sweep.hessian
+        self._run.counts["sweeps"] -= 1
+        return entries.starts, entries.columns, total * entries.values
 
     def noise(self, point: Iterate) -> float:
         """The marginal error that rounding the potentials can cause by itself."""
@@ -173,7 +182,7 @@ class InnerSolver:
         return self.evaluate(point.v + point.eps * step, point.eps, theta)
 
     def _newton_step(self, point: Iterate) -> Iterate:
-        sinkhorn, newton, length = self._direction(point)
+        sinkhorn, newton, length = self.direction(point, self._radius)
         self._refine_hessian(point)
         if (accelerated := self._accelerated(point, sinkhorn + newton, length)) is not None:
             return accelerated
@@ -213,7 +222,8 @@ class InnerSolver:
         self._anderson.forget()
         return None
 
-    def _direction(self, point: Iterate) -> tuple[Floats, Floats, float]:
+    def direction(self, point: Iterate, radius: float) -> tuple[Floats, Floats, float]:
+        """A Sinkhorn and a Newton step, in units of eps, and what the line search left of the second."""
         options, run = self._options, self._run
         patient = options.preconditioner is not None or self._preconditioner != "jacobi"
         sinkhorn, newton, length, cg_steps, converged, size = _core.newton_step(
@@ -221,13 +231,12 @@ class InnerSolver:
             point.sweep.column_sums,
             self.weights.a,
             self.weights.b,
-            self._radius,
-            options.cg_tol or (min(0.1, max(math.sqrt(point.error), 0.01)) if self._tight else 0.1),
+            radius,
+            options.cg_tol or (min(0.1, max(math.sqrt(point.error), 0.01)) if self._tight else 0.15),
             2000 if patient else 100,
             getattr(_core.Preconditioning, self._preconditioner),
             math.ceil(options.rho * self.cost.size) if options.rho else 0,
             run.threads,
-            self.warmth(point.eps),
         )
         run.hessian_size = size
         if not (converged or patient):

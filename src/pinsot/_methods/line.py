@@ -30,7 +30,7 @@ def start_in_order(finish: _core.Finish, cost: Cost, a: Floats, b: Floats) -> No
     eps = max(1e-6 * float(costs.mean()), 1e-300)
     staircase = _core.Entries(np.searchsorted(i, np.arange(a.size + 1)), j, costs, b.size)
     # Raising u makes every step count as heavy, however light its two ends.
-    finish.start_from_plan(staircase, u + 50 * eps, v, eps, None)
+    finish.start_from_plan(staircase, u + 50 * eps, v, eps)
 
 
 def solve_distance(problem: Problem, run: Run) -> Answer | None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from pinsot._methods.inner import InnerSolver, Iterate
+from pinsot._methods.inner import Iterate
 from pinsot._options import Options
 from pinsot._types import Floats
 
@@ -16,21 +16,20 @@ SMALLEST_EPS = 1e-300
 
 
 def proximal_steps(
-    inner: InnerSolver,
     v: Floats,
     eps: float,
     options: Options,
-    solve: Callable[[Iterate], tuple[Iterate, bool]],
+    solve: Callable[[Floats, float], tuple[Iterate, bool]],
     shrink: float = 2.0,
     floor: float = SMALLEST_EPS,
 ) -> Iterator[tuple[Iterate, Floats]]:
     """Yields each iterate with its inner problem's own multiplier, which tends to an optimal v much sooner.
 
-    `solve` solves an inner problem from a first iterate, and tells whether it got close enough.
+    `solve` solves an inner problem from v at eps, and tells whether it got close enough.
     """
     eta, multiplier, last = eps, v, None
     while True:
-        point, converged = solve(inner.evaluate(v, eps))
+        point, converged = solve(v, eps)
         multiplier = point.v if last is None else point.v + eta / last.eps * (point.v - last.v)
         yield point, multiplier
         if eps <= floor:

@@ -55,6 +55,11 @@ class Run:
             self._stop = Status.TIME_LIMIT
         return self._stop
 
+    @property
+    def halted(self) -> bool:
+        """The last record asked to stop, so no other may follow."""
+        return self._stop in (Status.STOPPED, Status.MAX_ITER)
+
     def record(self, phase: str, value: float, bound: float, marginal_error: float, eps: float = 0.0) -> None:
         counts, (sweeps, newton, cg) = self.counts, self._counted
         self._counted = now = (int(counts["sweeps"]), int(counts["newton_steps"]), int(counts["cg_steps"]))

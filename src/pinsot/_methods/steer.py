@@ -8,32 +8,29 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from pinsot import _core
 from pinsot._costs.base import Cost
-from pinsot._costs.sparse import SparseCost, row_maxima
 from pinsot._methods.inner import InnerSolver, Iterate, Marginals
+from pinsot._methods.probe import probe
 from pinsot._methods.proximal import SMALLEST_EPS, proximal_steps
 from pinsot._methods.run import Run
-from pinsot._methods.shortlist import Shortlister
+from pinsot._methods.stage import ACCEPTABLE, Stages
 from pinsot._options import Options
-from pinsot._types import Floats, Indices
+from pinsot._types import Floats
 
+SHRINK = 3.0  # of eps, at each step
 MOST_STAGES = 60
-MOST_RETREATS = 3
-ACCEPTABLE = 0.1  # the marginal error beyond which a stage has failed
-BROAD = 20  # the spread at which a shortlist is only a thin sample of the plan
+MOST_RETREATS = 2
+DOMINATED = 8  # an unevenness at which a few heavy nodes can make any plan look narrow
 
 
 class Guess(NamedTuple):
     v: Floats
     eps: float
-    slender: bool = False  # the plan narrows as slowly as on a line, where any imbalance must travel far
 
 
 class Aim(NamedTuple):
-    """Stop at this spread, or at this eps; solve each stage to this marginal error."""
+    """Solve each stage to this marginal error. Stop at this spread, or at this eps."""
 
     spread: float
     error: float
@@ -46,117 +43,70 @@ def bulk(shape: tuple[int, int]) -> float:
 
 
 class Steering:
-    """The proximal iterations on one level, on a shortlist wherever that pays."""
+    """The proximal iterations on one level: how eps falls, when to stop, and what to do if a stage fails."""
 
     def __init__(
-        self, cost: Cost, weights: Marginals, run: Run, options: Options, newton: bool, share: float
+        self,
+        cost: Cost,
+        weights: Marginals,
+        run: Run,
+        options: Options,
+        aim: Aim,
+        *,
+        newton: bool,
+        share: float = 1.0,
+        total: float | None = None,
     ) -> None:
-        """A pass over `cost` counts as `share` of a pass over the caller's cost."""
-        self._cost, self._run, self._options, self._share = cost, run, options, share
-        self._lister = Shortlister(cost, weights, run, share)
-        self._listed: SparseCost | None = None
-        self._first_on_list: Iterate | None = None
-        self._tolerance, self._give_up = 0.0, math.inf
-        self.inner = InnerSolver(cost, weights, run, options, newton=newton, tight=False, share=share)
-        self.slender = False
+        """A pass over `cost` counts as `share` of one. Given `total`, the caller's mass, it records steps."""
+        self._cost, self._weights, self._run, self._options = cost, weights, run, options
+        self._aim, self._total = aim, total
+        tolerance = aim.error / bulk(cost.shape) ** 0.5
+        self._stages = Stages(cost, weights, run, options, tolerance, newton=newton, share=share)
+
+    @property
+    def inner(self) -> InnerSolver:
+        return self._stages.inner
 
     def shortlist(self, point: Iterate) -> _core.Entries:
-        return (self._listed or self._lister.draw(point.v, point.eps)).entries
+        return self._stages.shortlist(point)
 
-    def _use(self, listed: SparseCost | None) -> None:
-        self._listed, self.inner.cost = listed, listed or self._cost
-        self.inner.share = 0 if listed else self._share
+    def steer(self, guess: Guess) -> Iterate:
+        for _ in range(MOST_RETREATS):
+            self._stages.begin(*guess)
+            if (point := self._descend(guess)).error <= ACCEPTABLE or self._run.stop:
+                return point
+            guess = Guess(guess.v, 8 * guess.eps)  # it began too far off for its eps
+        self._stages.begin(*guess)
+        return self._descend(guess)
 
-    def _draw(self, v: Floats, eps: float) -> None:
-        self._use(self._lister.draw(v, eps))
-        self._first_on_list = None
+    def attempt(self, guess: Guess) -> Iterate | None:
+        """As `steer`, but None as soon as the guess proves poor."""
+        self._stages.begin(*guess, wary=True)
+        point = self._descend(guess)
+        return point if point.error <= ACCEPTABLE or self._run.stop else None
 
-    def _warm_lonely_rows(self, v: Floats, eps: float) -> None:
-        """One eps cannot suit a crowd and its outliers, so each row keeps a few entries within reach."""
-        cost = self.inner.cost
-        if self._options.eta or (self._lister.pays and not self._listed):
-            return
-        least, best = cost.price(
-            v, np.full(cost.shape[0], np.inf), 6 * max(1, cost.shape[1] // cost.shape[0]), self._run.threads
-        )
-        floors = min(0.1 * bulk(cost.shape), 0.2) * (row_maxima(best, v) - least)
-        self.inner.floors = np.where(floors < 1e4 * eps, floors, 0.0)  # a huge entry is no neighbour
+    def _spread(self, point: Iterate) -> float:
+        if self._weights.unevenness < DOMINATED:
+            return point.spread
+        fitting = probe(self._cost, self._weights, point.v, self._run.threads).eps
+        return max(point.spread, 0.5 * point.eps / fitting if fitting > 0 else 0)
 
-    def _patched(self, point: Iterate, columns: Indices) -> Iterate:
-        assert self._listed is not None
-        if (patch := self._lister.patch(self._listed, point, columns)) is None:
-            return point
-        self._use(patch[0])
-        return self.inner.evaluate(patch[1], point.eps)
-
-    def _solve_stage(self, point: Iterate) -> tuple[Iterate, bool]:
-        inner, lister, first = self.inner, self._lister, self._first_on_list
-        tolerance = self._tolerance * (0.3 if self.slender else 1)
-        if self._listed is None:
-            point = inner.solve(point, tolerance, 10)
-            return point, point.error <= ACCEPTABLE
-        if first and first.spread > BROAD and point.eps < first.eps / 3:
-            point = self._patched(point, lister.starved_columns(point))
-            self._draw(point.v, point.eps)
-            point = inner.evaluate(point.v, point.eps)
-        if self._first_on_list is None:
-            if point.error > self._give_up:
-                return point, False
-            point = self._patched(point, lister.thin_columns(self._listed))
-        point = inner.solve(point, tolerance, 6)
-        if ACCEPTABLE / 2 < point.error < 0.3:
-            point = inner.solve(self._patched(point, lister.starved_columns(point)), tolerance, 3)
-        self._first_on_list = self._first_on_list or point
-        return point, point.error <= ACCEPTABLE
-
-    def _descend(self, guess: Guess, aim: Aim, total: float | None) -> tuple[Iterate, Guess | None]:
-        """The last iterate and, if its stage failed, the last potentials that can be trusted."""
-        inner, run, options = self.inner, self._run, self._options
-        trusted, last_spread = guess, math.inf
-        shrink = 2.0 if bulk(self._cost.shape) > 1 else 3.0
-        steps = proximal_steps(inner, guess.v, guess.eps, options, self._solve_stage, shrink, aim.floor)
+    def _descend(self, guess: Guess) -> Iterate:
+        """The last iterate that was solved well, or else the first."""
+        run, options, aim, total = self._run, self._options, self._aim, self._total
+        good, last_spread = None, math.inf
+        steps = proximal_steps(guess.v, guess.eps, options, self._stages.solve, SHRINK, aim.floor)
         for count, (point, _) in enumerate(steps, 1):
             if total is not None:
                 run.record("proximal", total * point.sweep.value, -math.inf, total * point.error, point.eps)
-            if point.error > ACCEPTABLE and not run.stop:
-                return point, trusted
-            spread = point.spread
-            if 3 < spread < last_spread < 16:
-                self.slender = spread > last_spread / math.sqrt(shrink)
+            if run.stop or count >= (options.max_outer or MOST_STAGES):
+                break
+            if options.schedule == "geometric" and point.error > ACCEPTABLE:
+                return good or point
+            spread = self._spread(point)
             # With ties the optimum itself is broad, and a smaller eps gains nothing.
-            narrowing = spread - 1 < 0.9 * (last_spread - 1) or options.schedule == "constant"
-            if (
-                spread <= aim.spread
-                or not narrowing
-                or run.stop
-                or count >= (options.max_outer or MOST_STAGES)
-            ):
+            tied = spread - 1 > 0.9 * (last_spread - 1)
+            if spread <= aim.spread or (options.schedule == "geometric" and tied):
                 break
-            trusted, last_spread = Guess(point.v, point.eps), spread
-            if spread < 2.5 and inner.floors is not None:
-                inner.floors = inner.floors / shrink  # most rows are narrow now, so all cool together
-            elif count == 1:
-                self._warm_lonely_rows(point.v, point.eps)
-        return point, None
-
-    def steer(
-        self, guess: Guess, aim: Aim, total: float | None = None, retreats: int = MOST_RETREATS
-    ) -> Iterate:
-        """With `total`, the caller's mass, each step goes into the history."""
-        self.slender = guess.slender
-        self._give_up = math.inf if retreats else 1.2
-        self._tolerance = aim.error / bulk(self._cost.shape) ** 1.25
-        for attempt in range(retreats + 1):
-            # Steps on a list that admits no good plan lead astray, so later attempts sweep the whole cost.
-            if self._lister.pays and attempt < 2:
-                self._draw(guess.v, guess.eps)
-            else:
-                self._use(None)
-            self._warm_lonely_rows(guess.v, guess.eps)
-            point, trusted = self._descend(guess, aim, total)
-            if trusted is None:
-                break
-            # A first stage that fails began too far off for its eps. A later one needs a fresh list.
-            first_stage = point.eps == trusted.eps
-            guess = Guess(trusted.v, trusted.eps * (8.0 if first_stage else 0.7))
+            good, last_spread = point, spread
         return point

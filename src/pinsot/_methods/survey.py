@@ -47,6 +47,12 @@ class Survey:
         return self._scale[0]
 
     @property
+    def least(self) -> float:
+        """The smallest magnitude seen, zeros aside."""
+        sizes = np.abs(self._sample)
+        return float(sizes[sizes > 0].min(initial=np.inf))
+
+    @property
     def regular(self) -> bool:
         """No forbidden or huge entry was seen, so any point can stand for its neighbours."""
         return self._scale[1]

@@ -194,3 +194,27 @@ def test_tiny_weights_beside_heavy_partners_are_met_to_their_own_precision(metho
     plan = solve_and_verify((x[:, None] - x) ** 2, a, b, method=method).plan
     np.testing.assert_allclose(plan.sum(axis=1), a, rtol=1e-7)
     np.testing.assert_allclose(plan.sum(axis=0), b, rtol=1e-7)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_a_small_problem_at_an_extreme_scale(rng, scale):
+    case = KINDS["plane"](rng, 40, 50)
+    scaled = solve_and_verify(scale * case.cost, case.a, case.b)
+    assert scaled.value / scale == pytest.approx(case.optimum().value, rel=1e-12)
+
+
+@pytest.mark.parametrize(("m", "n", "reg"), [(3, 9, 2e-3), (6, 3, 2e-5), (9, 9, 1e-4)])
+def test_entropic_plans_between_weights_that_nearly_underflow(rng, m, n, reg):
+    for _ in range(30):
+        solve_or_stall(*KINDS["tails"](rng, m, n).problem, reg=reg)
+
+
+def test_weightless_nodes_with_only_the_largest_entries_leave_the_entropic_plan_finite():
+    cost = np.where(np.eye(2) * [1, 0], 1.0, np.finfo(float).max)
+    assert solve_and_verify(cost, [1, 0], [1, 0], reg=0.1).plan.tolist() == [[1, 0], [0, 0]]
+
+
+def test_a_light_row_of_huge_entries_has_its_entropic_value(rng):
+    cost = np.vstack([np.full(5, 1e12), rng.random(5)])
+    result = solve_and_verify(cost, [3e-5, 1 - 3e-5], None, reg=300.0)
+    assert result.value_linear == pytest.approx(3e7 + cost[1].mean(), rel=1e-9)

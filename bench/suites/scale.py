@@ -93,7 +93,7 @@ def _cloud(config: Config, kind: str, n: int, seconds: float = 300) -> Row:
         row["check"] += ", dense path"
     if n == config.scaled(100_000) and kind == "plane":
         small = problems.plane(config.scaled(10_000), config.seed)
-        row = _versus_smaller(config, row, pinsot.PointCloud(small.x, small.y), small, _lazy(small), 2)
+        row = _versus_smaller(config, row, pinsot.PointCloud(small.x, small.y), small, _lazy(small), 1.5)
     return row
 
 
@@ -101,7 +101,7 @@ def _grid(config: Config, kind: str) -> Row:
     large, small = (problems.dotmark(kind, config.scaled(s * s), config.seed, config.data) for s in (256, 64))
     large_grid, small_grid = (pinsot.Grid((math.isqrt(len(p.a)),) * 2) for p in (large, small))
     peer = pot(small.cost, small.a, small.b)
-    return _versus_smaller(config, _large(config, large_grid, large), small_grid, small, peer, 3)
+    return _versus_smaller(config, _large(config, large_grid, large), small_grid, small, peer, 1.5)
 
 
 def _embedding(config: Config) -> Row:

@@ -11,7 +11,7 @@ namespace {
 constexpr float kLightest = 1e-3f;  // of the mean weight; lighter ones could leave the range of floats
 constexpr Index kProbes = 15;       // rows that stand for all
 constexpr double kShrink = 3.5;     // of eps, at each step
-constexpr int kMostStages = 32;
+constexpr int kMostRaises = 8, kMostStages = 32;
 constexpr double kFailed = 0.15;  // a marginal error
 
 Index padded(Index count) { return (count + kFloatPadding - 1) / kFloatPadding * kFloatPadding; }
@@ -57,7 +57,8 @@ class Sketcher {
     for (Index t = 0; t < count; ++t) {
       const auto place = static_cast<Offset>((t + uniform(t)) * length(rows_) / count);
       const double least = scan_.read(rows_[place], kEverything, true);
-      gaps[t] = least < kInfinity ? std::min(scan_.bound_on_kth(k), DBL_MAX) - least : kInfinity;
+      const double kth = k < n_ ? scan_.bound_on_kth(k) : *std::max_element(scan_.values(), scan_.values() + n_);
+      gaps[t] = kth < kInfinity ? kth - least : kInfinity;
     }
     return kth_smallest(gaps, count, count / 2 + 1, scratch);
   }
@@ -126,15 +127,25 @@ Sketch sketch(const DenseSource& cost, const double* a, const double* b, double 
   Sketcher sketcher(cost, a, b);
   Sketch best;
   Buffer<double> v = reduce(cost);
-  double eps = std::max(sketcher.gap(v, (weighted + 2) / 3) * 0.3, floor), last_spread = kInfinity;
+  double scale = sketcher.gap(v, (weighted + 2) / 3);
+  if (scale == 0) scale = sketcher.gap(v, weighted - weighted / 8);
+  double eps = std::max(0.3 * scale, floor), last_spread = kInfinity;
   const auto tame = [&](double potential) { return std::abs(potential) < 1e6 * eps; };
-  if (!(eps > 1e-290 && eps < 1e290)) return best;
+  if (!(eps > 1e-290 && eps < 1e280)) return best;
   for (double& potential : v) potential = tame(potential) ? potential : 0;
 
   const int most_sweeps = static_cast<int>(4 * std::sqrt(std::min(m, n))) + 8;
-  // Mass that must cross a gap of many eps is stuck, and would stay so. Begin where none is.
-  for (int raise = 0; raise < 8 && eps < 1e280; ++raise, eps *= 5)
-    if (sketcher.solve(v, eps, tolerance, 16, best.sweeps) <= tolerance) break;
+  // Mass that must cross a gap of many eps is stuck, and would stay so. Begin where none is, or else do not
+  // wait for it.
+  Buffer<double> warm = v;
+  double stuck = kInfinity, raised = eps;
+  for (int raise = 0; raise < kMostRaises && stuck > tolerance; ++raise)
+    stuck = sketcher.solve(warm, raised *= raise ? 5 : 1, tolerance, 16, best.sweeps);
+  if (stuck <= tolerance) {
+    v = std::move(warm), eps = raised;
+  } else {
+    tolerance = 1.25 * stuck;
+  }
   for (int stage = 0, idle = 0; stage < kMostStages; ++stage) {
     const double error = sketcher.solve(v, eps, tolerance, most_sweeps, best.sweeps);
     if (!(error < kFailed)) break;
@@ -150,7 +161,7 @@ Sketch sketch(const DenseSource& cost, const double* a, const double* b, double 
     eps = std::max(eps / std::clamp(1.1 * now / spread, 1.5, kShrink), floor);
     // The next step starts from this one's multiplier, which is a straight line through the last two.
     for (Index j = 0; j < length(earlier); ++j)
-      v[j] += (v[j] - earlier[j]) * (best.eps - eps) / (earlier_eps - best.eps);
+      v[j] += (v[j] - earlier[j]) * ((best.eps - eps) / (earlier_eps - best.eps));
   }
   return best;
 }

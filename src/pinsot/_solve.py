@@ -32,6 +32,7 @@ SKETCH = "sketch"  # proximal Sinkhorn on a stored kernel and then the finish, b
 # Up to TINY entries the finish needs no help, and up to SMALL a stored kernel stays in cache. An assignment
 # problem with no structure needs only short augmenting paths, so there the finish alone wins for longer.
 TINY, SMALL, SMALL_FORMLESS = 16**2, 512**2, 1024**2
+SLENDER = 64  # the ratio of the sides beyond which a stored kernel is mostly padding, or its rows too coarse
 
 
 class Settings(NamedTuple):
@@ -110,7 +111,8 @@ def choose_method(problem: Problem, survey: Survey, settings: Settings) -> str:
     few_paths = size > 64**2 and (size <= SMALL_FORMLESS or settings.warm_start is not None)
     if few_paths and problem.is_assignment() and survey.formless:
         return "simplex"
-    return SKETCH if size <= SMALL else "simplex" if survey.flat else "pins"
+    small = size <= SMALL and size <= max(64**2, SLENDER * min(problem.shape) ** 2)
+    return SKETCH if small else "simplex" if survey.flat else "pins"
 
 
 def _dispatch(problem: Problem, survey: Survey, settings: Settings, method: str, run: Run) -> Answer:

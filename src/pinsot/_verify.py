@@ -235,12 +235,12 @@ def _check_entropic(scan: Scan, weights: _Weights, u: Floats, v: Floats, result:
     value = float((rows * u).sum() + (columns * v).sum())
     bound = weights.dual(u, v) - reg * (float(rows.sum()) - 1)
     noise = (noise + (u.size + v.size) * EPS) * max(1.0, float(rows.sum()))
-    allowed = noise * (size + tally.magnitude + reg) + 64 * weights.rounding(u, v)
+    allowed = noise * (size + tally.magnitude + reg) + 64 * weights.rounding(u, v) + tally.blur
     yield from _check_figures(
         result,
         total,
         value=(value, allowed),
-        value_linear=(tally.linear, noise * tally.magnitude + 4 * EPS * reg),  # entries lost in rounding
+        value_linear=(tally.linear, noise * tally.magnitude + tally.blur),
         lower_bound=(bound, allowed),
         gap=(value - bound, 2 * allowed),
         marginal_error=(error, 2 * noise),
@@ -331,6 +331,7 @@ class _EntropicTally:
         self.u, self.v, self.log_a, self.log_b, self.reg = u, v, log_a, log_b, reg
         self.row_sums, self.column_sums = np.zeros(u.size), np.zeros(v.size)
         self.linear = self.magnitude = 0.0
+        self.blur = 0.0  # of <C,X>: a huge entry needs a huge potential, whose rounding shows in its mass
 
     def read_tile(self, c: Floats, rows: slice, columns: slice) -> None:
         mass = self._weigh(c, (rows, None), columns)
@@ -350,12 +351,14 @@ class _EntropicTally:
         self.column_sums[columns] += part.column_sums
         self.linear += part.linear
         self.magnitude += part.magnitude
+        self.blur += part.blur
 
     def _weigh(self, c: Floats, i: Any, j: Any) -> Floats:
         mass: Floats = np.exp((self.u[i] + self.v[j] - c) / self.reg + self.log_a[i] + self.log_b[j])
         paid = np.where(mass > 0, c, 0) * mass
         self.linear += float(paid.sum())
         self.magnitude += float(np.abs(paid).sum())
+        self.blur += float((np.abs(paid) * np.minimum(EPS * np.abs(c) / self.reg, MAX_EXPONENT_NOISE)).sum())
         return mass
 
 

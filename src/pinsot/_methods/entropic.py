@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pinsot._methods.answer import Answer, Start
 from pinsot._methods.finish import require_feasible
@@ -32,6 +33,14 @@ def _objectives(point: Iterate, problem: Problem) -> tuple[float, float]:
     shift = point.eps * math.log(total)
     value = total * (point.sweep.row_dual + dot(point.sweep.column_sums, point.v) - shift)
     return value, total * (point.dual - shift)
+
+
+def _settled(problem: Problem, point: Iterate, columns: NDArray[np.bool_], threads: int) -> Floats:
+    """v, with these columns given exactly their weights by all rows, however light."""
+    u = np.where(point.sweep.u < np.inf, point.sweep.u, 0.0)
+    levels = u + point.eps * (np.log(problem.a) - math.log(problem.total))
+    exact = problem.cost.column_softmin(levels, point.eps, threads)
+    return np.where(columns & (exact < np.inf), exact, point.v)
 
 
 def _first_iterate(
@@ -84,27 +93,20 @@ def solve_entropic(
         require_feasible(problem, run)
     inner = InnerSolver(cost, weights, run, options, newton=newton, tight=True, share=1)
     try:
-        point = _iterate(
-            inner,
-            _first_iterate(inner, survey, run, options, newton, reg, start),
-            problem,
-            run,
-            newton,
-            reg,
-            tol,
-        )
+        point = _first_iterate(inner, survey, run, options, newton, reg, start)
+        point = _iterate(inner, point, problem, run, newton, reg, tol)
         if point.eps > reg:
             point = inner.evaluate(point.v, reg)
+        # The marginal error is blind to very light columns, and sweeps leave out those that count as zero.
+        if (light := (weights.b > 0) & (weights.b < 1e-4 * tol / point.v.size)).any():
+            point = inner.evaluate(_settled(problem, point, light, run.threads), reg)
     except BreakdownError:
         raise problem.overflow() from None
 
-    u, v = np.where(point.sweep.u < np.inf, point.sweep.u, 0.0), point.v
-    light = (
-        weights.b < 1e-4 * tol / v.size
-    )  # too light for the marginal error to have settled their potentials
-    if light.any():
-        settled = cost.column_softmin(u + reg * weights.log_a, reg, run.threads)
-        v = np.where(light & (settled < np.inf), settled, v)
+    u = np.where(point.sweep.u < np.inf, point.sweep.u, 0.0)
+    v = point.v if weights.b.all() else _settled(problem, point, weights.b == 0, run.threads)
+    # A weightless node with only huge entries has no use for a potential so large that sums overflow.
+    u, v = (np.where(w > 0, side, np.minimum(side, 1e300)) for side, w in ((u, weights.a), (v, weights.b)))
     u = u - reg * math.log(total)
     shift = (dot(weights.a, u) - dot(weights.b, v)) / 2
     converged = point.error + inner.noise(point) <= tol

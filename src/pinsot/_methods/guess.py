@@ -60,7 +60,7 @@ def _unaided_guess(
     cold = Guess(np.zeros(cost.shape[1]), max(survey.typical / 4, floor))
     if not (options.coarse_start and max(cost.shape) > FEW and survey.regular):
         return cold
-    if cold.eps < 4 * floor:
+    if survey.typical < 2 * floor:  # so broad a plan takes only a few sweeps
         return cold
     run.section = "coarse"
     try:

@@ -35,7 +35,8 @@ from pinsot._solve import (
 from pinsot._types import Floats
 
 Job = tuple[str, Any]  # a name for error messages, and (cost, a, b)
-CHUNK = 128  # problems that are set up, or sent to a worker, together
+CHUNK, SENT_CHUNK = 1024, 128  # problems that are set up together, here or on a worker
+PIECE = 32  # of a chunk, for one thread
 CHUNK_ENTRIES = 2**22
 IN_FLIGHT = 256  # chunks on an executor at a time
 
@@ -81,25 +82,39 @@ def _solve_small(jobs: list[Job], settings: Settings) -> dict[int, Result]:
     return results
 
 
-def _solve_chunk(jobs: list[Job], settings: Settings) -> list[Result]:
-    watched = (settings.max_iter, settings.time_limit, settings.callback, settings.warm_start, settings.tol)
-    results = _solve_small(jobs, settings) if all(setting is None for setting in watched) else {}
-    rest = [k for k in range(len(jobs)) if k not in results]
-    if len(rest) >= 2 * settings.threads > 2 and settings.callback is None:
-        from concurrent.futures import ThreadPoolExecutor  # slow to import
+def _in_threads(work: Callable[[Any], Any], items: Iterable[Any], threads: int) -> list[Any]:
+    from concurrent.futures import ThreadPoolExecutor  # slow to import
 
-        alone = settings._replace(threads=1)
-        pool = ThreadPoolExecutor(settings.threads)
-        try:
-            results.update(zip(rest, pool.map(lambda k: _solve_one(jobs[k], alone), rest), strict=True))
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _solve_chunk(jobs: list[Job], settings: Settings) -> list[Result]:
+    threads, alone = settings.threads, settings._replace(threads=1)
+    watched = (settings.max_iter, settings.time_limit, settings.callback, settings.warm_start, settings.tol)
+    results: dict[int, Result] = {}
+    unwatched = all(setting is None for setting in watched)
+    if unwatched and threads > 1 and len(jobs) >= 2 * threads * PIECE:
+        # One thread's Python then runs beside the others' compiled code.
+        firsts = range(0, len(jobs), PIECE)
+        pieces = _in_threads(lambda first: _solve_small(jobs[first : first + PIECE], alone), firsts, threads)
+        results = {first + k: piece[k] for first, piece in zip(firsts, pieces, strict=True) for k in piece}
+    elif unwatched:
+        results = _solve_small(jobs, settings)
+    rest = [k for k in range(len(jobs)) if k not in results]
+    if len(rest) >= 2 * threads > 2 and settings.callback is None:
+        results.update(
+            zip(rest, _in_threads(lambda k: _solve_one(jobs[k], alone), rest, threads), strict=True)
+        )
     else:
         results.update((k, _solve_one(jobs[k], settings)) for k in rest)
     return [results[k] for k in range(len(jobs))]
 
 
-def _chunks(jobs: Iterable[Job], least: int) -> Iterator[list[Job]]:
+def _chunks(jobs: Iterable[Job], least: int, most: int) -> Iterator[list[Job]]:
     """Few large problems or many small ones, so that a lazy source is never all in memory."""
     chunk: list[Job] = []
     entries = 0
@@ -108,7 +123,7 @@ def _chunks(jobs: Iterable[Job], least: int) -> Iterator[list[Job]]:
             raise TypeError(f"{name} must be a tuple (cost, a, b); a and b may be None")
         chunk.append((name, problem))
         entries += getattr(problem[0], "size", CHUNK_ENTRIES // 16)
-        if len(chunk) == CHUNK or (entries >= CHUNK_ENTRIES and len(chunk) >= least):
+        if len(chunk) == most or (entries >= CHUNK_ENTRIES and len(chunk) >= least):
             yield chunk
             chunk, entries = [], 0
     if chunk:
@@ -136,7 +151,7 @@ def _solved(jobs: Iterable[Job], executor: Any, options: dict[str, Any]) -> Iter
         else:
             waiting.append((names, executor.submit(_Chunk(chunk, settings).solve).result))
 
-    chunks = _chunks(jobs, 2 * settings.threads if executor is None else 1)
+    chunks = _chunks(jobs, 2 * settings.threads, CHUNK) if executor is None else _chunks(jobs, 1, SENT_CHUNK)
     start = shown = perf_counter()
     done = 0
     while True:

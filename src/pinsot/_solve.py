@@ -108,8 +108,7 @@ def choose_method(problem: Problem, survey: Survey, settings: Settings) -> str:
     size = math.prod(problem.shape)
     if size <= TINY or min(problem.shape) == 1 or problem.cost.on_a_line:
         return "simplex"
-    few_paths = size > 64**2 and (size <= SMALL_FORMLESS or settings.warm_start is not None)
-    if few_paths and problem.is_assignment() and survey.formless:
+    if 64**2 < size <= SMALL_FORMLESS and problem.is_assignment() and survey.formless:
         return "simplex"
     small = size <= SMALL and size <= max(64**2, SLENDER * min(problem.shape) ** 2)
     return SKETCH if small else "simplex" if survey.flat else "pins"

@@ -240,7 +240,8 @@ def _check_entropic(scan: Scan, weights: _Weights, u: Floats, v: Floats, result:
         result,
         total,
         value=(value, allowed),
-        value_linear=(tally.linear, noise * tally.magnitude + tally.blur),
+        # The last term is for entries that are lost in the rounding of their rows.
+        value_linear=(tally.linear, noise * tally.magnitude + tally.blur + 4 * EPS * reg),
         lower_bound=(bound, allowed),
         gap=(value - bound, 2 * allowed),
         marginal_error=(error, 2 * noise),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pinsot._costs.dense import DenseCost
 from pinsot._methods.answer import Answer, Start
 from pinsot._methods.finish import new_finish, run_finish
-from pinsot._methods.guess import first_guess, warm_guess
+from pinsot._methods.guess import first_guess, still_tight, warm_guess
 from pinsot._methods.inner import BreakdownError, Marginals
 from pinsot._methods.line import solve_distance, start_in_order
 from pinsot._methods.repair import bounded_answer, make_feasible
@@ -14,16 +14,24 @@ from pinsot._methods.steer import Aim, Steering
 from pinsot._methods.survey import Survey
 from pinsot._options import Options
 from pinsot._problem import Problem
+from pinsot._types import Floats
+
+
+def _finish_from(problem: Problem, run: Run, v: Floats | None) -> Answer:
+    finish = new_finish(problem, run.threads)
+    if v is not None:
+        finish.start_from_potentials(v)
+    return run_finish(problem, finish, run)
 
 
 def solve_by_simplex(problem: Problem, run: Run, start: Start) -> Answer:
-    if problem.cost.on_a_line and (answer := solve_distance(problem, run)):
+    if not problem.cost.on_a_line:
+        guess = start and warm_guess(problem.cost, Marginals(problem.a, problem.b), run, start)
+        return _finish_from(problem, run, guess.v if guess else None)
+    if answer := solve_distance(problem, run):
         return answer
     finish = new_finish(problem, run.threads)
-    if problem.cost.on_a_line:
-        start_in_order(finish, problem.cost, problem.a, problem.b)
-    elif start and (guess := warm_guess(problem.cost, Marginals(problem.a, problem.b), run, start)):
-        finish.start_from_potentials(guess.v)
+    start_in_order(finish, problem.cost, problem.a, problem.b)
     return run_finish(problem, finish, run)
 
 
@@ -50,6 +58,11 @@ def solve_by_pins(
     weights = Marginals(problem.a, problem.b, loose=options.eta is None)
     steering = Steering(cost, weights, run, options, aim, newton=newton, total=problem.total)
     try:
+        if start and problem.is_assignment() and survey.formless:
+            # Paths are short here, so good potentials need no steering, and a cold start beats any others.
+            if still_tight(cost, weights, run, start):
+                return _finish_from(problem, run, start[1])
+            start = None
         guess = start and warm_guess(cost, weights, run, start)
         point = None
         if guess and guess.eps < survey.typical / 20:
@@ -62,7 +75,7 @@ def solve_by_pins(
         if point.spread > 3 and (v := survey.snap_to_lattice(point.v, point.eps)) is not None:
             point = steering.inner.evaluate(v, point.eps)
     except BreakdownError:
-        return solve_by_simplex(problem, run, None)
+        return _finish_from(problem, run, None)
     finish = new_finish(problem, run.threads)
     finish.start_from_plan(shortlist, point.sweep.u, point.v, point.eps)
     return run_finish(problem, finish, run)

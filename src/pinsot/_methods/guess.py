@@ -35,6 +35,13 @@ def warm_guess(cost: Cost, weights: Marginals, run: Run, start: tuple[Floats, Fl
     return Guess(v, 0.4 * fit.eps) if fit.variety >= CROWDED else None
 
 
+def still_tight(cost: Cost, weights: Marginals, run: Run, start: tuple[Floats, Floats]) -> bool:
+    """Whether u is still so nearly the rows' least ``C_ij - v_j`` that most keep their best entries."""
+    fit = probe(cost, weights, start[1], run.threads)
+    misfits = np.sort(fit.least - start[0][fit.rows])
+    return bool(misfits[3 * misfits.size // 4] - misfits[misfits.size // 4] < 2 * fit.eps)
+
+
 def _formless_guess(cost: Cost, weights: Marginals, survey: Survey, run: Run, floor: float) -> Guess:
     """Each column's potential from a quarter of the rows. With no structure, clusters add nothing."""
     m, n = cost.shape

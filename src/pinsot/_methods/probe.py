@@ -10,10 +10,12 @@ import numpy as np
 from pinsot._costs.base import Cost
 from pinsot._costs.sparse import row_maxima
 from pinsot._methods.inner import Marginals
-from pinsot._types import Floats, spread_out
+from pinsot._types import Floats, Indices, spread_out
 
 
 class Probe(NamedTuple):
+    rows: Indices
+    least: Floats  # of C_ij - v_j, in each of those
     eps: float  # at which a typical row would spread over a few entries
     variety: (
         float  # of the columns that rows want: about 1 near an optimum, and less if all want the same few
@@ -30,4 +32,6 @@ def probe(cost: Cost, weights: Marginals, v: Floats, threads: int) -> Probe:
     columns = np.count_nonzero(weights.b)
     by_chance = -columns * math.expm1(-best.size / columns)
     wanted = np.count_nonzero(np.bincount(best.columns))
-    return Probe(float(gaps[gaps.size // 2]) / 6 if gaps.size else 0.0, wanted / max(by_chance, 1))
+    return Probe(
+        rows, least, float(gaps[gaps.size // 2]) / 6 if gaps.size else 0.0, wanted / max(by_chance, 1)
+    )

@@ -56,7 +56,7 @@ class Stages:
         if eps < self._sampled_eps / 2.5:
             self.begin(v, eps)
         point = self._smooth(v, eps, FIRST_SWEEPS)
-        if not (self._wary and self._stored and point.error > ACCEPTABLE):
+        if not (self._wary and self._stored and point.error > 2 * ACCEPTABLE):
             point = self._improve(self._bridge(point))
         if self._first and self._listed and point.spread > BROAD:
             self._sampled_eps = eps

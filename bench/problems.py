@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -203,6 +203,11 @@ def outliers(size: int, seed: int, data: Path | None = None) -> Clouds:
     return _clouds(x, y + 1)
 
 
+def rays(size: int, seed: int, data: Path | None = None) -> Clouds:
+    """The plane problem under the plain distance, where many plans along each ray nearly tie."""
+    return replace(plane(size, seed), metric="euclidean")
+
+
 def line(size: int, seed: int, data: Path | None = None) -> Clouds:
     rng = default_rng(seed)
     return _clouds(rng.standard_normal((size, 1)), rng.exponential(size=(size, 1)))
@@ -234,6 +239,7 @@ UNSEEN: dict[str, Maker] = {
     "lognormal": lognormal,
     "outliers": dense(outliers),
     "line": dense(line),
+    "rays": dense(rays),
     "shapes": lambda size, seed, data: dense(partial(dotmark, "Shapes"))(size, seed + 23, data),
     "microscopy": lambda size, seed, data: dense(partial(dotmark, "MicroscopyImages"))(size, seed + 45, data),
     "log_grf": lambda size, seed, data: dense(partial(dotmark, "LogGRF"))(size, seed + 67, data),

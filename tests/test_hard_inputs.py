@@ -218,3 +218,12 @@ def test_a_light_row_of_huge_entries_has_its_entropic_value(rng):
     cost = np.vstack([np.full(5, 1e12), rng.random(5)])
     result = solve_and_verify(cost, [3e-5, 1 - 3e-5], None, reg=300.0)
     assert result.value_linear == pytest.approx(3e7 + cost[1].mean(), rel=1e-9)
+
+
+def test_a_large_offset_leaves_a_matching_nothing_to_pivot(rng):
+    cost = rng.random((1000, 1000)) + 1e12
+    result = solve_and_verify(cost)
+    assert result.stats["counts"]["pivots"] < 100
+    assert (cost - 1e12)[np.arange(1000), result.permutation].mean() == pytest.approx(
+        pinsot.solve(cost - 1e12).value, abs=1e-3
+    )

@@ -75,3 +75,22 @@ def test_a_start_from_before_a_small_move_saves_work(rng, arguments, work):
 def test_a_bad_start_is_named(start):
     with pytest.raises((ValueError, TypeError), match="warm_start"):
         pinsot.solve(np.ones((3, 4)), warm_start=start)
+
+
+@pytest.mark.parametrize("moved", [0, 1])
+def test_a_start_serves_whichever_side_has_moved(rng, moved):
+    """Far apart, a small move changes the moved side's potentials by many times their differences."""
+    points = [rng.random((900, 2)), rng.random((900, 2)) + 30]
+    earlier = pinsot.solve(cdist(*points, "sqeuclidean"))
+    points[moved] = points[moved] + 1e-3 * rng.normal(size=(900, 2))
+    problem = cdist(*points, "sqeuclidean"), None, None
+    warm = assert_same_answer(problem, earlier, pinsot.solve(*problem))
+    assert "coarse" not in warm.stats["seconds"]
+
+
+def test_an_assignment_with_no_geometry_is_matched_straight_from_a_close_start(rng):
+    cost = rng.random((1100, 1100))
+    problem = cost + 1e-6 * rng.random(cost.shape), None, None
+    cold = pinsot.solve(*problem)
+    warm = assert_same_answer(problem, pinsot.solve(cost), cold)
+    assert (cold.stats["method"], warm.stats["method"]) == ("pins", "simplex")

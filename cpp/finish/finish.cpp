@@ -228,9 +228,9 @@ Finish::Halt Finish::pivot(double deadline) {
   }
 }
 
-// Offers the violated entries of the shortlist, and returns how many.
-Offset Finish::offer_listed() {
-  if (!shortlist_) return 0;
+// Offers the violated entries of the shortlist.
+void Finish::offer_listed() {
+  if (!shortlist_) return;
   const Entries& list = *shortlist_;
   const Buffer<double>& p = simplex_.potentials();
   Buffer<double> v(n_);
@@ -246,10 +246,8 @@ Offset Finish::offer_listed() {
           found[shard].push_back({i, m_ + list.columns[e], list.values[e]});
     }
   });
-  Offset count = 0;
   for (const Buffer<Arc>& arcs : found)
-    for (const Arc& arc : arcs) offer(arc), ++count;
-  return count;
+    for (const Arc& arc : arcs) offer(arc);
 }
 
 Prices Finish::price_violations(Pricer& cost) {

@@ -101,7 +101,7 @@ class Finish {
   Prices price_cut(Pricer& cost);
   Outcome cross_cut(Pricer& cost);
   Offset offer(const Entries& entries);
-  Offset offer_listed();
+  void offer_listed();
   void read_plan();
   void measure_plan();
   void match_weights(Buffer<Index>& light);

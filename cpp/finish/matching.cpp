@@ -10,8 +10,18 @@ constexpr double kTied = 16 * kEpsilon;  // what rounding leaves of a tie; the s
 class Matcher {
  public:
   Matcher(const Entries& costs, Buffer<double>& potentials)
-      : costs_(costs), m_(costs.height()), u_(potentials.data()), columns_(costs.width), entry_of_(m_, -1) {
+      : costs_(costs),
+        m_(costs.height()),
+        u_(potentials.data()),
+        columns_(costs.width),
+        entry_of_(m_, -1),
+        bases_(m_, 0.0) {
     for (Index j = 0; j < costs.width; ++j) columns_[j].level = potentials[m_ + j];
+    const double* values = costs.values.data();
+    for (Index i = 0; i < m_; ++i)
+      if (costs.starts[i] < costs.starts[i + 1])
+        bases_[i] = *std::min_element(values + costs.starts[i], values + costs.starts[i + 1]);
+    for (Index i = 0; i < m_; ++i) u_[i] -= bases_[i];
   }
 
   // Makes the row's best entry tight, and takes it if its column is free. With `wanted`, takes only that one.
@@ -20,14 +30,14 @@ class Matcher {
     Offset best = -1;
     for (Offset e = costs_.starts[i]; e < costs_.starts[i + 1]; ++e) {
       const Index j = costs_.columns[e];
-      const double value = costs_.values[e] + columns_[j].level;
+      const double value = costs_.values[e] - bases_[i] + columns_[j].level;
       least = std::min(least, value);
       if (value < least_free && columns_[j].row < 0 && (wanted < 0 || j == wanted))
         least_free = value, best = e;
     }
     if (least == kInfinity) return;
     u_[i] = least;
-    if (best >= 0 && least_free - least <= kTied * (std::abs(least) + std::abs(costs_.values[best])))
+    if (best >= 0 && least_free - least <= kTied * (std::abs(least) + costs_.values[best] - bases_[i]))
       columns_[costs_.columns[best]].row = i, entry_of_[i] = best;
   }
 
@@ -37,12 +47,12 @@ class Matcher {
     Index sink = -1;
     double reach = longest, distance = 0;
     for (Index i = start; i >= 0; i = settle_next(reach, distance)) {
-      const double offset = distance - u_[i], tied = distance + kTied * std::abs(u_[i]);
+      const double offset = distance - u_[i], tied = distance + kTied * std::abs(u_[i]), base = bases_[i];
       work += costs_.starts[i + 1] - costs_.starts[i];
       for (Offset e = costs_.starts[i]; e < costs_.starts[i + 1]; ++e) {
         const Index j = costs_.columns[e];
         Column& column = columns_[j];
-        double through = costs_.values[e] + column.level + offset;
+        double through = costs_.values[e] - base + column.level + offset;
         if (!(through < std::min(column.distance, reach)) || column.distance <= distance) continue;
         if (through <= tied) through = distance;
         if (column.distance == kInfinity) touched_.push_back(j);
@@ -67,6 +77,7 @@ class Matcher {
 
   Buffer<Arc> finish() {
     Buffer<Arc> arcs;
+    for (Index i = 0; i < m_; ++i) u_[i] += bases_[i];
     for (Index j = 0; j < costs_.width; ++j) u_[m_ + j] = columns_[j].level;
     for (Index i = 0; i < m_; ++i)
       if (matched(i)) arcs.push_back({i, m_ + costs_.columns[entry_of_[i]], costs_.values[entry_of_[i]]});
@@ -115,6 +126,7 @@ class Matcher {
   double* u_;
   Buffer<Column> columns_;
   Buffer<Offset> entry_of_;
+  Buffer<double> bases_;  // taken off each row's costs and potential: a large offset would blur the ties
   Buffer<Index> touched_, level_;
   Offset level_done_ = 0;
   Buffer<Queued> heap_;

@@ -57,7 +57,8 @@ class Sketcher {
     for (Index t = 0; t < count; ++t) {
       const auto place = static_cast<Offset>((t + uniform(t)) * length(rows_) / count);
       const double least = scan_.read(rows_[place], kEverything, true);
-      const double kth = k < n_ ? scan_.bound_on_kth(k) : *std::max_element(scan_.values(), scan_.values() + n_);
+      const double kth =
+          k < n_ ? scan_.bound_on_kth(k) : *std::max_element(scan_.values(), scan_.values() + n_);
       gaps[t] = kth < kInfinity ? kth - least : kInfinity;
     }
     return kth_smallest(gaps, count, count / 2 + 1, scratch);
@@ -139,8 +140,10 @@ Sketch sketch(const DenseSource& cost, const double* a, const double* b, double 
   // wait for it.
   Buffer<double> warm = v;
   double stuck = kInfinity, raised = eps;
-  for (int raise = 0; raise < kMostRaises && stuck > tolerance; ++raise)
-    stuck = sketcher.solve(warm, raised *= raise ? 5 : 1, tolerance, 16, best.sweeps);
+  for (int raise = 0; raise < kMostRaises && stuck > tolerance; ++raise) {
+    if (raise > 0) raised *= 5;
+    stuck = sketcher.solve(warm, raised, tolerance, 16, best.sweeps);
+  }
   if (stuck <= tolerance) {
     v = std::move(warm), eps = raised;
   } else {
@@ -152,9 +155,8 @@ Sketch sketch(const DenseSource& cost, const double* a, const double* b, double 
     const Buffer<double> earlier = std::exchange(best.v, v);
     const double earlier_eps = std::exchange(best.eps, eps);
     best.u = sketcher.row_potentials(eps);
-    // With ties the optimum itself is broad, and a smaller eps gains nothing. Clusters can look so for a
-    // while.
-    const double now = 2.0 * (near - 1) / per_row * eps / sketcher.gap(v, near);
+    const double now = 2.0 * (near - 1) / per_row * eps / sketcher.gap(v, near);  // entries within 2 eps
+    // With ties the optimum itself is broad, and a smaller eps gains nothing. Clusters look so for a while.
     idle = now < 0.8 * last_spread ? 0 : idle + 1;
     if (!(now > spread && now < kInfinity) || idle == 3 || eps <= floor) break;
     last_spread = now;

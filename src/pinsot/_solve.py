@@ -16,10 +16,11 @@ from pinsot import _core
 from pinsot._checks import check_choice, check_count, check_flag, check_number
 from pinsot._config import resolve_threads
 from pinsot._errors import ConvergenceWarning
-from pinsot._methods.answer import Answer
+from pinsot._methods.answer import Answer, Start
 from pinsot._methods.certified import Certifier
 from pinsot._methods.entropic import solve_entropic
 from pinsot._methods.exact import solve_by_pins, solve_by_simplex, solve_by_sketch
+from pinsot._methods.guess import still_tight
 from pinsot._methods.run import Run
 from pinsot._methods.survey import Survey
 from pinsot._options import Options
@@ -28,11 +29,13 @@ from pinsot._problem import Problem, outward_vectors
 from pinsot._result import Record, Result, Status
 
 DEFAULT_OPTIONS = Options()
-SKETCH = "sketch"  # proximal Sinkhorn on a stored kernel and then the finish, both in compiled code
-# Up to TINY entries the finish needs no help, and up to SMALL a stored kernel stays in cache. An assignment
-# problem with no structure needs only short augmenting paths, so there the finish alone wins for longer.
-TINY, SMALL, SMALL_FORMLESS = 16**2, 512**2, 1024**2
-SLENDER = 64  # the ratio of the sides beyond which a stored kernel is mostly padding, or its rows too coarse
+SKETCH = "sketch"  # the simplex, from a rough plan that compiled code finds on a stored kernel
+# Numbers of entries, up to which:
+TINY = 16**2  # the simplex needs no help
+COMPACT = 64**2  # a look at the cost would take longer than it saves
+SMALL = 512**2  # a stored kernel stays in cache
+SMALL_FORMLESS = 1024**2  # matching alone is quickest for an assignment problem with no geometry
+SLENDER = 64  # the ratio of the sides beyond which a sketch is poor
 
 
 class Settings(NamedTuple):
@@ -98,38 +101,46 @@ def check_settings(
     )
 
 
-def choose_method(problem: Problem, survey: Survey, settings: Settings) -> str:
+def _usable_start(problem: Problem, survey: Survey, settings: Settings) -> Start:
+    """Potentials far larger than the costs would only bring their rounding."""
+    if settings.warm_start is None:
+        return None
+    start = problem.start_from(settings.warm_start)
+    largest = max(np.abs(side).max() for side in start)
+    return start if largest < 1e7 * max(survey.typical, settings.reg or 0) else None
+
+
+def choose_method(problem: Problem, survey: Survey, settings: Settings, start: Start = None) -> str:
     if settings.method is not None:
         return settings.method
     if settings.reg is not None:
         return "newton"
     if not settings.finish:
         return "pins"
-    size = math.prod(problem.shape)
-    if size <= TINY or min(problem.shape) == 1 or problem.cost.on_a_line:
+    size, shorter = math.prod(problem.shape), min(problem.shape)
+    if size <= TINY or shorter == 1 or problem.cost.on_a_line:
         return "simplex"
-    if 64**2 < size <= SMALL_FORMLESS and problem.is_assignment() and survey.formless:
+    if size <= COMPACT:
+        return SKETCH
+    short_paths = (size <= SMALL_FORMLESS or start) and problem.is_assignment() and survey.formless
+    if short_paths and (size <= SMALL_FORMLESS or (start and still_tight(problem, start, settings.threads))):
         return "simplex"
-    small = size <= SMALL and size <= max(64**2, SLENDER * min(problem.shape) ** 2)
-    return SKETCH if small else "simplex" if survey.flat else "pins"
+    if size <= min(SMALL, SLENDER * shorter**2) and settings.options is DEFAULT_OPTIONS:
+        return SKETCH
+    return "simplex" if survey.flat else "pins"
 
 
-def _dispatch(problem: Problem, survey: Survey, settings: Settings, method: str, run: Run) -> Answer:
-    start = None if settings.warm_start is None else problem.start_from(settings.warm_start)
-    # Far larger potentials than the costs would only bring their rounding.
-    if start is not None and not max(np.abs(side).max() for side in start) < 1e7 * max(
-        survey.typical, settings.reg or 0
-    ):
-        start = None
+def _dispatch(
+    problem: Problem, survey: Survey, settings: Settings, method: str, run: Run, start: Start
+) -> Answer:
     newton, options = method in ("pins", "newton"), settings.options
     run.lap("setup")
     if method == "simplex":
         return solve_by_simplex(problem, run, start)
     if method == SKETCH:
         return solve_by_sketch(problem, run)
-    with np.errstate(
-        all="ignore"
-    ):  # entries range up to the largest float; the methods check what they rely on
+    # Entries range up to the largest float. The methods check what they rely on.
+    with np.errstate(all="ignore"):
         if settings.tol is None:
             return solve_by_pins(problem, survey, run, options, newton, start)
         if settings.reg is None:
@@ -157,7 +168,7 @@ def make_result(problem: Problem, settings: Settings, method: str, run: Run, ans
         settings.tol,
         tuple(run.history),
         {
-            "method": "proximal_sinkhorn" if method == SKETCH else method,
+            "method": "simplex" if method == SKETCH else method,
             "seconds": dict(run.seconds),
             "counts": counts,
         },
@@ -171,8 +182,10 @@ def solve_quietly(cost: Any, a: ArrayLike | None, b: ArrayLike | None, settings:
     problem = Problem(cost, a, b, settings.threads)
     survey = Survey(problem.cost)
     try:
-        method = choose_method(problem, survey, settings)
-        return make_result(problem, settings, method, run, _dispatch(problem, survey, settings, method, run))
+        start = _usable_start(problem, survey, settings)
+        method = choose_method(problem, survey, settings, start)
+        answer = _dispatch(problem, survey, settings, method, run, start)
+        return make_result(problem, settings, method, run, answer)
     except _core.InvalidCost:
         raise problem.invalid_cost() from None
     except MemoryError as error:

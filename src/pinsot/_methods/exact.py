@@ -5,7 +5,7 @@ from __future__ import annotations
 from pinsot._costs.dense import DenseCost
 from pinsot._methods.answer import Answer, Start
 from pinsot._methods.finish import new_finish, run_finish
-from pinsot._methods.guess import first_guess, still_tight, warm_guess
+from pinsot._methods.guess import first_guess, warm_guess
 from pinsot._methods.inner import BreakdownError, Marginals
 from pinsot._methods.line import solve_distance, start_in_order
 from pinsot._methods.repair import bounded_answer, make_feasible
@@ -59,10 +59,7 @@ def solve_by_pins(
     steering = Steering(cost, weights, run, options, aim, newton=newton, total=problem.total)
     try:
         if start and problem.is_assignment() and survey.formless:
-            # Paths are short here, so good potentials need no steering, and a cold start beats any others.
-            if still_tight(cost, weights, run, start):
-                return _finish_from(problem, run, start[1])
-            start = None
+            start = None  # here a cold start is as good as any that needs steering
         guess = start and warm_guess(cost, weights, run, start)
         point = None
         if guess and guess.eps < survey.typical / 20:

@@ -13,6 +13,7 @@ from pinsot._methods.run import Run
 from pinsot._methods.steer import Guess
 from pinsot._methods.survey import Survey
 from pinsot._options import Options
+from pinsot._problem import Problem
 from pinsot._types import Floats, spread_out
 
 VARIED, CROWDED = 0.9, 0.75  # a probe's variety: near an optimum, and far from any
@@ -23,9 +24,8 @@ def warm_guess(cost: Cost, weights: Marginals, run: Run, start: tuple[Floats, Fl
     """None if the caller's potentials look no better than a cold start."""
     u, v = start
     fit = probe(cost, weights, v, run.threads)
-    if (
-        fit.variety < VARIED
-    ):  # when one side's points move, its own potentials go far astray, but the other's stay close
+    # When one side's points move, its own potentials go far astray, but the other's stay close.
+    if fit.variety < VARIED:
         least = cost.column_softmin(np.where(weights.a > 0, u, -np.inf), 0.0, run.threads)
         run.counts["passes"] += 1
         other = np.where(least < np.inf, least, v)
@@ -35,11 +35,11 @@ def warm_guess(cost: Cost, weights: Marginals, run: Run, start: tuple[Floats, Fl
     return Guess(v, 0.4 * fit.eps) if fit.variety >= CROWDED else None
 
 
-def still_tight(cost: Cost, weights: Marginals, run: Run, start: tuple[Floats, Floats]) -> bool:
+def still_tight(problem: Problem, start: tuple[Floats, Floats], threads: int) -> bool:
     """Whether u is still so nearly the rows' least ``C_ij - v_j`` that most keep their best entries."""
-    fit = probe(cost, weights, start[1], run.threads)
-    misfits = np.sort(fit.least - start[0][fit.rows])
-    return bool(misfits[3 * misfits.size // 4] - misfits[misfits.size // 4] < 2 * fit.eps)
+    fit = probe(problem.cost, Marginals(problem.a, problem.b), start[1], threads)
+    misfits = sorted((fit.least - start[0][fit.rows]).tolist())
+    return bool(misfits[3 * len(misfits) // 4] - misfits[len(misfits) // 4] < 2 * fit.eps)
 
 
 def _formless_guess(cost: Cost, weights: Marginals, survey: Survey, run: Run, floor: float) -> Guess:

@@ -28,7 +28,8 @@ def probe(cost: Cost, weights: Marginals, v: Floats, threads: int) -> Probe:
     rows = rows[spread_out(48, rows.size)]
     v = np.where(weights.b > 0, v, -np.inf)
     least, best = cost.take(rows, None).price(v, np.full(rows.size, np.inf), 8 * max(n // m, 1), threads)
-    gaps = np.sort(row_maxima(best, v)[least < np.inf] - least[least < np.inf])
+    with np.errstate(over="ignore"):
+        gaps = np.sort(row_maxima(best, v)[least < np.inf] - least[least < np.inf])
     columns = np.count_nonzero(weights.b)
     by_chance = -columns * math.expm1(-best.size / columns)
     wanted = np.count_nonzero(np.bincount(best.columns))

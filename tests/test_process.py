@@ -202,17 +202,17 @@ def test_a_dense_cost_is_read_in_place(run_python, dtype, order):
 def test_under_a_memory_cap_a_solve_raises_and_the_process_lives(run_python, method):
     script = f"""{PRELUDE}
         cost, small = rng.random((300_000, 6)), rng.random((1000, 1000))
-        value = pinsot.solve(small, method="{method}", threads=2).value
+        value = pinsot.solve(small, method={method!r}, threads=2).value
         original = resource.getrlimit(resource.RLIMIT_AS)
         for megabytes in (1, 4, 8, 16, 24, 32, 48):  # each cap is met at a different allocation
             resource.setrlimit(resource.RLIMIT_AS, (memory("VmSize") + (megabytes << 20), original[1]))
             try:
-                outcome = pinsot.solve(cost, method="{method}", threads=2).status.value
+                outcome = pinsot.solve(cost, method={method!r}, threads=2).status.value
             except MemoryError:
                 outcome = "MemoryError"
             resource.setrlimit(resource.RLIMIT_AS, original)
             print(outcome)
-        assert pinsot.solve(small, method="{method}", threads=2).value == value
+        assert pinsot.solve(small, method={method!r}, threads=2).value == value
     """
     outcomes = run_python(script).split()
     assert outcomes[0] == "MemoryError"

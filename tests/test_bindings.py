@@ -78,7 +78,7 @@ BAD_CALLS = {
     "sketch of another shape": lambda: finish().start_from_sketch(MATRIX.T, source(), 1),
     "smoothing a dense cost": lambda: _core.smooth(source(), B, A, B, 1.0, 0.01, 5, 1),
     "smoothing a short v": lambda: _core.smooth(_core.sparse_source(entries()), A, A, B, 1.0, 0.01, 5, 1),
-    "bridge shapes": lambda: _core.bridge(entries(), entries(width=5), 0.1, A, B, A, B, 1.0),
+    "bridge shapes": lambda: _core.bridge(entries(), entries(width=5), 0.1, A, B, A, B, 1.0, 0.0, 1),
 }
 
 

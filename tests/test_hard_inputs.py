@@ -227,3 +227,10 @@ def test_a_large_offset_leaves_a_matching_nothing_to_pivot(rng):
     assert (cost - 1e12)[np.arange(1000), result.permutation].mean() == pytest.approx(
         pinsot.solve(cost - 1e12).value, abs=1e-3
     )
+
+
+def test_a_long_chain_of_forced_pairs_keeps_its_potentials_moderate(rng):
+    result = solve_and_verify(*KINDS["staircase"](rng, 400, 400).problem)
+    assert result.value == pytest.approx(5, rel=1e-14)
+    bounds = [record.lower_bound for record in result.history if record.phase == "finish"]
+    assert max(map(abs, bounds)) < 1e9

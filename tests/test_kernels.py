@@ -163,7 +163,7 @@ def test_a_bridge_closes_the_gap_to_an_island():
     a, b, eps = np.array([0.45, 0.45, 0.1]), np.array([0.25, 0.25, 0.25, 0.25]), 1e-3
     cost = SparseCost(entries_of(scipy.sparse.csr_array(matrix)))
     sweep = cost.sweep(eps * np.log(b), a, b, eps, 0.1, THREADS)
-    v, mass = _core.bridge(cost.entries, sweep.hessian, 0.1, sweep.u, np.zeros(4), a, b, eps)
+    v, mass = _core.bridge(cost.entries, sweep.hessian, 0.1, sweep.u, np.zeros(4), a, b, eps, 0.0, 1)
     assert mass == pytest.approx(0.15)
     np.testing.assert_allclose(v, [0, 0, 0, 1], atol=2 * eps)
 

@@ -18,17 +18,18 @@ void bind_sinkhorn(py::module_& module) {
     return py::make_tuple(copy_out(rough.u), copy_out(rough.v), rough.eps, rough.sweeps);
   });
 
-  module.def("bridge",
-             [](const Entries& costs, const Entries& sample, double theta, const Doubles& u_array,
-                const Doubles& v_array, const Doubles& a_array, const Doubles& b_array, double eps) {
-               const Index m = costs.height(), n = costs.width;
-               require(sample.height() == m && sample.width == n && eps > 0,
-                       "bridging needs one shape and a positive eps");
-               const double *u = vector_of(u_array, m, "u"), *v = vector_of(v_array, n, "v");
-               const double *a = weights_of(a_array, m, "a"), *b = weights_of(b_array, n, "b");
-               const Bridged result = released([&] { return bridge(costs, sample, theta, u, v, a, b, eps); });
-               return py::make_tuple(copy_out(result.v), result.mass);
-             });
+  module.def("bridge", [](const Entries& costs, const Entries& sample, double theta, const Doubles& u_array,
+                          const Doubles& v_array, const Doubles& a_array, const Doubles& b_array, double eps,
+                          double least_mass, int threads) {
+    const Index m = costs.height(), n = costs.width;
+    require(sample.height() == m && sample.width == n && eps > 0,
+            "bridging needs one shape and a positive eps");
+    const double *u = vector_of(u_array, m, "u"), *v = vector_of(v_array, n, "v");
+    const double *a = weights_of(a_array, m, "a"), *b = weights_of(b_array, n, "b");
+    const Bridged result =
+        released([&] { return bridge(costs, sample, theta, u, v, a, b, eps, least_mass, threads); });
+    return py::make_tuple(copy_out(result.v), result.mass);
+  });
 
   module.def(
       "smooth", [](const Source& source, const Doubles& v_array, const Doubles& a_array,

@@ -60,7 +60,7 @@ struct Splitter {
 }  // namespace
 
 void split_at_medians(const Points& points, Buffer<Index>& order, int depth, int threads) {
-  const int shards = shard_count(8.0 * length(order));
+  const int shards = shard_count(32.0 * length(order));
   int round = 0;
   for (; round < depth && 1 << round < shards; ++round)
     parallel_for(1 << round, threads,

@@ -31,7 +31,7 @@ Finish::Finish(Buffer<double> a, Buffer<double> b, double allowance, int threads
       threads_(threads),
       masses_(m_ + n_),
       shares_(m_ + n_),
-      simplex_(m_),
+      simplex_(m_, threads),
       u_(m_, 0.0),
       v_(n_, 0.0) {
   // A power of two keeps equal weights equal and counts exact.
@@ -58,24 +58,25 @@ void Finish::start_from_plan(std::shared_ptr<const Entries> shortlist, const dou
   constexpr double kNever = -6, kInForest = -5, kAlways = -2;
   for (Index k = 0; k < m_ + n_; ++k) logs[k] = std::log(static_cast<float>(2 * shares_[k]));
   const double rate = 1 / eps;
-  Buffer<RankedArc> heavy;
-  for (Index i = 0; i < m_; ++i) {
-    double least = kInfinity;
-    for (Offset e = costs.starts[i]; e < costs.starts[i + 1]; ++e) {
-      const Arc arc{i, m_ + costs.columns[e], costs.values[e]};
-      if (masses_[i] == 0 || masses_[arc.column] == 0) continue;
-      const double level = arc.cost + potentials[arc.column];
-      const double share = (u[i] - level) * rate + std::max(logs[i], logs[arc.column]);
-      least = std::min(least, level);
-      // With ties a row has very many light entries, and a sample of them serves as well.
-      if (!(share > kNever && share > kNever + (kAlways - kNever) * uniform(e))) continue;
-      offer(arc);
-      const double rank = -24 * (share + std::min(logs[i], logs[arc.column]));
-      if (share > kInForest) heavy.push_back({arc, static_cast<Index>(std::clamp(rank, 0.0, kRanks - 1.0))});
-    }
-    if (std::abs(least) < kLargestPotential) potentials[i] = least;
-  }
-  begin(heaviest_forest(heavy, m_ + n_), potentials);
+  const Buffer<RankedArc> likely =
+      parallel_list<RankedArc>(m_, 4.0 * costs.size(), threads_, [&](Index i, auto& found) {
+        double least = kInfinity;
+        for (Offset e = costs.starts[i]; e < costs.starts[i + 1]; ++e) {
+          const Arc arc{i, m_ + costs.columns[e], costs.values[e]};
+          if (masses_[i] == 0 || masses_[arc.column] == 0) continue;
+          const double level = arc.cost + potentials[arc.column];
+          const double share = (u[i] - level) * rate + std::max(logs[i], logs[arc.column]);
+          least = std::min(least, level);
+          // With ties a row has very many light entries, and a sample of them serves as well.
+          if (!(share > kNever && share > kNever + (kAlways - kNever) * uniform(e))) continue;
+          const double rank =
+              std::clamp(-24 * (share + std::min(logs[i], logs[arc.column])), 0.0, kRanks - 1.0);
+          found.push_back({arc, share > kInForest ? static_cast<Index>(rank) : kRanks});
+        }
+        if (std::abs(least) < kLargestPotential) potentials[i] = least;
+      });
+  for (const Arc& arc : likely) offer(arc);
+  begin(heaviest_forest(likely, m_ + n_), potentials);
 }
 
 void Finish::begin(const Buffer<Arc>& forest, const Buffer<double>& potentials) {
@@ -178,7 +179,9 @@ Outcome Finish::round(Pricer& cost, double deadline) {
   // While the known arcs prove nearly complete, deficits may sink much further before the next pass.
   if (halt == Halt::kBlocked) {
     const double growth = at_fault < m_ / 10 ? 32 : 4;
-    trusted_drop_ = std::min(growth * std::max(trusted_drop_, drop_ / 2), kLargestPotential);
+    // No path of such arcs as the plan uses needs more. Dearer ones are found across the cut.
+    const double enough = std::min(16.0 * (m_ + n_) * largest_cost_, kLargestPotential);
+    trusted_drop_ = std::max(trusted_drop_, std::min(growth * std::max(trusted_drop_, drop_ / 2), enough));
   }
 
   if (rematches_left_ && halt != Halt::kDeadline && (prices.entries.size() > 0 || halt == Halt::kBlocked)) {
@@ -235,19 +238,13 @@ void Finish::offer_listed() {
   const Buffer<double>& p = simplex_.potentials();
   Buffer<double> v(n_);
   for (Index j = 0; j < n_; ++j) v[j] = masses_[m_ + j] ? tightened(-p[m_ + j]) : -kInfinity;
-  std::vector<Buffer<Arc>> found(shard_count(list.size() / 4.0));
-  const auto shards = static_cast<int>(found.size());
-  parallel_for(shards, threads_, [&](int shard) {
-    const Range rows = shard_range(m_, shard, shards);
-    for (Index i = rows.begin; i < rows.end; ++i) {
-      const double limit = masses_[i] ? tightened(p[i]) : -kInfinity;
-      for (Offset e = list.starts[i], end = list.starts[i + 1]; e < end; ++e)
-        if (list.values[e] - v[list.columns[e]] < limit)
-          found[shard].push_back({i, m_ + list.columns[e], list.values[e]});
-    }
+  const Buffer<Arc> violated = parallel_list<Arc>(m_, 1.0 * list.size(), threads_, [&](Index i, auto& found) {
+    const double limit = masses_[i] ? tightened(p[i]) : -kInfinity;
+    for (Offset e = list.starts[i], end = list.starts[i + 1]; e < end; ++e)
+      if (list.values[e] - v[list.columns[e]] < limit)
+        found.push_back({i, m_ + list.columns[e], list.values[e]});
   });
-  for (const Buffer<Arc>& arcs : found)
-    for (const Arc& arc : arcs) offer(arc);
+  for (const Arc& arc : violated) offer(arc);
 }
 
 Prices Finish::price_violations(Pricer& cost) {

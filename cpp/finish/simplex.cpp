@@ -1,5 +1,7 @@
 #include "finish/simplex.hpp"
 
+#include <numeric>
+
 #include "support/parallel.hpp"
 
 namespace pinsot {
@@ -11,7 +13,7 @@ using Node = Tree::Node;
 // add a rounding.
 constexpr double kSettledSlack = 1.5 * kEpsilon, kUnsettledSlack = 2.5 * kEpsilon;
 constexpr Offset kRough = 1000;  // arcs for each violated one, when a rough solve ends
-constexpr int kStride = 8;
+constexpr int kStride = 8, kMostShards = 16;
 
 }  // namespace
 
@@ -49,8 +51,11 @@ Offset Simplex::choose_candidates() {
   const double* p = potentials().data();
   const Arc* arcs = arcs_.data();
   const auto reduced = [p](const Arc& arc) { return (arc.cost - p[arc.row]) + p[arc.column]; };
-  const auto basic = [nodes = tree_.nodes.data()](const Arc& arc) {
-    return (nodes[arc.row].parent == arc.column) | (nodes[arc.column].parent == arc.row);
+  // A compact copy: other cores that read the nodes would take them from the pivots' cache.
+  parents_.resize(tree_.root);
+  for (Index k = 0; k < tree_.root; ++k) parents_[k] = tree_.nodes[k].parent;
+  const auto basic = [parents = parents_.data()](const Arc& arc) {
+    return (parents[arc.row] == arc.column) | (parents[arc.column] == arc.row);
   };
   const Offset total = length(arcs_);
   constexpr Index kSample = 128;
@@ -65,23 +70,34 @@ Offset Simplex::choose_candidates() {
   }
 
   near_.resize(total);
-  Offset near = 0, violated = 0, kept = 0;
-  Offset* places = near_.data();
-  for (Offset k = 0; k < total; ++k) places[near] = k, near += reduced(arcs[k]) <= bar;
-  // Violations come in runs along a row, and one pivot ends a whole run. Striding spreads them out.
-  candidates_.resize(near);
-  Arc* candidates = candidates_.data();
-  for (int first = 0; first < kStride; ++first) {
-    for (Offset k = first; k < near; k += kStride) {
-      const Arc arc = candidates[kept] = arcs[places[k]];
-      const double rounding = kSettledSlack * std::abs(p[arc.row]) + kSettledSlack * std::abs(p[arc.column]);
-      const bool outside = !basic(arc);
-      kept += outside, violated += outside & (reduced(arc) < -rounding);
+  const int shards = std::min(shard_count(static_cast<double>(total)), kMostShards);
+  std::vector<Buffer<Arc>> found(shards);
+  Offset violations[kMostShards];
+  parallel_for(shards, threads_, [&](int shard) {
+    const Offset begin = total * shard / shards, end = total * (shard + 1) / shards;
+    Offset *places = near_.data() + begin, near = 0, violated = 0, kept = 0;
+    for (Offset k = begin; k < end; ++k) places[near] = k, near += reduced(arcs[k]) <= bar;
+    // Violations come in runs along a row, and one pivot ends a whole run. Striding spreads them out.
+    Buffer<Arc> chosen(near);
+    for (int first = 0; first < kStride; ++first) {
+      for (Offset k = first; k < near; k += kStride) {
+        const Arc arc = chosen[kept] = arcs[places[k]];
+        const double rounding =
+            kSettledSlack * std::abs(p[arc.row]) + kSettledSlack * std::abs(p[arc.column]);
+        const bool outside = !basic(arc);
+        kept += outside, violated += outside & (reduced(arc) < -rounding);
+      }
     }
-  }
-  candidates_.resize(kept);
-  cursor_ = kept ? scramble(pivots_) % kept : 0;
-  return violated;
+    chosen.resize(kept);
+    found[shard] = std::move(chosen), violations[shard] = violated;
+  });
+  candidates_.clear();
+  for (Offset first = 0; first < kStride; ++first)
+    for (const Buffer<Arc>& chosen : found)
+      candidates_.insert(candidates_.end(), chosen.begin() + length(chosen) * first / kStride,
+                         chosen.begin() + length(chosen) * (first + 1) / kStride);
+  cursor_ = candidates_.empty() ? 0 : scramble(pivots_) % candidates_.size();
+  return std::accumulate(violations, violations + shards, Offset{0});
 }
 
 // The steepest candidate of the next block that has any.

@@ -24,7 +24,7 @@ struct Flow : Arc {
 
 class Simplex {
  public:
-  explicit Simplex(Index m) : m_(m) {}
+  Simplex(Index m, int threads) : m_(m), threads_(threads) {}
 
   void restart(const Forest& forest);
 
@@ -69,13 +69,14 @@ class Simplex {
   void rebuild(double shift = 0) { potentials_.rebuild(tree_, potentials_.exact(tree_.root) + shift); }
 
   Index m_;
+  int threads_;
   Tree tree_;
   Potentials potentials_;  // settled, except within optimise()
   Buffer<Arc> arcs_, candidates_;
   Buffer<Offset> near_;
   Offset spare_ = 0;  // how many arcs are candidates, beyond twice the violated ones
   Offset cursor_ = 0, scanned_ = 0, pivots_ = 0;
-  Buffer<Index> row_path_, column_path_;
+  Buffer<Index> row_path_, column_path_, parents_;
 };
 
 }  // namespace pinsot

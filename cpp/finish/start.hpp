@@ -6,7 +6,7 @@
 namespace pinsot {
 
 struct RankedArc : Arc {
-  Index rank;  // in [0, kRanks): the heaviest arcs of the plan rank first
+  Index rank;  // the plan's heaviest arcs rank first, and kRanks keeps one out of the forest
 };
 constexpr Index kRanks = 1024;
 

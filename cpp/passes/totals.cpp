@@ -42,7 +42,8 @@ std::uint64_t hash_words(const Row& row) {
 }  // namespace
 
 void read_block(const DenseSource& cost, double* out, int threads) {
-  each_row(cost, cost.row_work(), threads, [&](Index i, const Row& row) {
+  const double misses = 4 * cost.row_work();  // a block's entries mostly lie far apart
+  each_row(cost, misses, threads, [&](Index i, const Row& row) {
     for (Index j = 0; j < row.length; ++j) out[Offset{i} * cost.width + j] = cost_at(row, j);
   });
 }

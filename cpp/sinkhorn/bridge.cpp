@@ -4,6 +4,7 @@
 
 #include "support/disjoint_sets.hpp"
 #include "support/numerics.hpp"
+#include "support/parallel.hpp"
 
 namespace pinsot {
 namespace {
@@ -46,16 +47,15 @@ struct Crossing {
 
 // Sorted by island.
 Buffer<Crossing> find_crossings(const Entries& costs, const Islands& islands, const double* u,
-                                const double* v, const double* a, const double* b, double eps) {
+                                const double* v, const double* a, const double* b, double eps, int threads) {
   const Index m = costs.height(), n = costs.width;
   const auto level = [eps](double potential, double weight) {
     return potential + eps * std::log(static_cast<float>(weight));
   };
-  Buffer<Crossing> crossings;
   Buffer<double> g(n);
   for (Index j = 0; j < n; ++j) g[j] = level(v[j], b[j]);
-  for (Index i = 0; i < m; ++i) {
-    if (a[i] == 0) continue;
+  const auto crossings = parallel_list<Crossing>(m, 2.0 * costs.size(), threads, [&](Index i, auto& found) {
+    if (a[i] == 0) return;
     const Index from = islands.of[i];
     const double f = level(u[i], a[i]);
     const bool sends = islands.lack[from] < 0;
@@ -64,10 +64,10 @@ Buffer<Crossing> find_crossings(const Entries& costs, const Islands& islands, co
       const bool takes = islands.lack[to] > 0;
       if (!((from != to) & (sends | takes))) continue;
       const double log_mass = (f + g[j] - costs.values[e]) / eps;
-      if (sends) crossings.push_back({from, to, log_mass});
-      if (takes) crossings.push_back({to, from, log_mass});
+      if (sends) found.push_back({from, to, log_mass});
+      if (takes) found.push_back({to, from, log_mass});
     }
-  }
+  });
   Buffer<Offset> places(m + n + 1, 0);
   for (const Crossing& crossing : crossings) ++places[crossing.island + 1];
   std::partial_sum(places.begin(), places.end(), places.begin());
@@ -79,11 +79,14 @@ Buffer<Crossing> find_crossings(const Entries& costs, const Islands& islands, co
 }  // namespace
 
 Bridged bridge(const Entries& costs, const Entries& sample, double theta, const double* u, const double* v,
-               const double* a, const double* b, double eps) {
+               const double* a, const double* b, double eps, double least_mass, int threads) {
   const Index m = costs.height(), n = costs.width;
   const Islands islands = find_islands(sample, theta, a, b);
-  const Buffer<Crossing> crossings = find_crossings(costs, islands, u, v, a, b, eps);
   Bridged result{{v, v + n}, 0};
+  double stranded = 0;
+  for (const double lack : islands.lack) stranded += std::abs(lack);
+  if (stranded < least_mass) return result;
+  const Buffer<Crossing> crossings = find_crossings(costs, islands, u, v, a, b, eps, threads);
   Buffer<double> rises(m + n, 0.0);  // of v, in units of eps
   // One at a time: two islands that moved at once would each close the gap between them.
   for (auto first = crossings.begin(), end = first; first != crossings.end(); first = end) {
@@ -100,6 +103,7 @@ Bridged bridge(const Entries& costs, const Entries& sample, double theta, const 
     if (distance > kNearest && distance < kFurthest)
       rises[island] = sign * (distance - 0.5), result.mass += std::abs(lack);
   }
+  if (result.mass < least_mass) return {std::move(result.v), 0};
   for (Index j = 0; j < n; ++j) result.v[j] += eps * rises[islands.of[m + j]];
   return result;
 }

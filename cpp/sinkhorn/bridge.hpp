@@ -16,7 +16,8 @@ struct Bridged {
 
 // Shifts each such island until its entries of `costs` carry its imbalance. `sample` is a sweep's Hessian for
 // `theta`, of X_ij = a_i b_j exp((u_i + v_j - C_ij) / eps). Both weights sum to 1. It only steers.
+// Nothing moves unless at least `least_mass` would.
 Bridged bridge(const Entries& costs, const Entries& sample, double theta, const double* u, const double* v,
-               const double* a, const double* b, double eps);
+               const double* a, const double* b, double eps, double least_mass, int threads);
 
 }  // namespace pinsot

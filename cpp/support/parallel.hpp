@@ -48,6 +48,26 @@ void parallel_ranges(Index size, double item_work, int threads, Body body) {
   parallel_for(shards, threads, [&](int shard) { body(shard_range(size, shard, shards)); });
 }
 
+// All that body(k, found) appends for each k in [0, size), in order. It reads `work` entries in all.
+template <class T, class Body>
+Buffer<T> parallel_list(Index size, double work, int threads, Body body) {
+  const int shards = shard_count(work);
+  std::vector<Buffer<T>> parts(shards);
+  parallel_for(shards, threads, [&](int shard) {
+    const Range range = shard_range(size, shard, shards);
+    Buffer<T> found;
+    for (Index k = range.begin; k < range.end; ++k) body(k, found);
+    parts[shard] = std::move(found);
+  });
+  std::size_t count = 0;
+  for (const Buffer<T>& part : parts) count += part.size();
+  Buffer<T> all = std::move(parts[0]);
+  all.reserve(count);
+  for (int shard = 1; shard < shards; ++shard)
+    all.insert(all.end(), parts[shard].begin(), parts[shard].end());
+  return all;
+}
+
 // Long loops call poll_interrupt() every few milliseconds. It throws whatever the installed check throws,
 // which runs at most 20 times a second, and only on a thread that installed it.
 void poll_interrupt();

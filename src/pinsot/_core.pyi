@@ -71,7 +71,17 @@ def sketch(
     matrix: NDArray[Any], a: Floats, b: Floats, spread: float, tolerance: float, floor: float, /
 ) -> tuple[Floats, Floats, float, int]: ...
 def bridge(
-    costs: Entries, sample: Entries, theta: float, u: Floats, v: Floats, a: Floats, b: Floats, eps: float, /
+    costs: Entries,
+    sample: Entries,
+    theta: float,
+    u: Floats,
+    v: Floats,
+    a: Floats,
+    b: Floats,
+    eps: float,
+    least_mass: float,
+    threads: int,
+    /,
 ) -> tuple[Floats, float]: ...
 def smooth(
     cost: Source,

@@ -60,7 +60,7 @@ class Cost(ABC):
         """``-eps log sum_i exp((f_i - C_ij) / eps)``, or the plain minimum at ``eps = 0``."""
 
     @abstractmethod
-    def block(self, rows: Indices | None, columns: Indices | None) -> Floats:
+    def block(self, rows: Indices | None, columns: Indices | None, threads: int = 1) -> Floats:
         """A small part, as a new dense array."""
 
     @abstractmethod
@@ -85,11 +85,11 @@ class Cost(ABC):
         """A few entries of a few rows, to judge the cost's scale by."""
         return self.block(spread_out(48, self.shape[0]), spread_out(48, self.shape[1]))
 
-    def features(self, a: Floats, b: Floats) -> tuple[Floats, Floats] | None:
+    def features(self, a: Floats, b: Floats, threads: int) -> tuple[Floats, Floats] | None:
         """Coordinates in which similar rows, and similar columns, lie close; if there are any."""
         rows, columns = np.flatnonzero(a), np.flatnonzero(b)
-        across = self.block(None, columns[spread_out(12, columns.size)])
-        down = self.block(rows[spread_out(12, rows.size)], None).T
+        across = self.block(None, columns[spread_out(12, columns.size)], threads)
+        down = self.block(rows[spread_out(12, rows.size)], None, threads).T
         return _as_features(across), _as_features(down)
 
     def row_blocks(self) -> Iterator[tuple[Indices, Floats]]:

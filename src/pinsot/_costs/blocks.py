@@ -138,7 +138,7 @@ class BlockCost(Cost):
         task, combine = functools.partial(_softmin, f, eps, cutoff), functools.partial(_soft_minimum, eps)
         return np.asarray(self._stacked(task, threads, combine)[0])
 
-    def block(self, rows: Indices | None, columns: Indices | None) -> Floats:
+    def block(self, rows: Indices | None, columns: Indices | None, threads: int = 1) -> Floats:
         return np.asarray(self.take(rows, columns)._stacked(_copy)[0])
 
     def pairs(self, rows: Indices, columns: Indices) -> Floats:

@@ -71,7 +71,7 @@ class CloudCost(NativeCost):
             np.sqrt(total) if self.metric == "euclidean" else total / 2 if self.metric == "cosine" else total
         )
 
-    def block(self, rows: Indices | None, columns: Indices | None) -> Floats:
+    def block(self, rows: Indices | None, columns: Indices | None, threads: int = 1) -> Floats:
         return self._distances(pick(self.x, rows)[:, None], pick(self.y, columns)[None])
 
     def pairs(self, rows: Indices, columns: Indices) -> Floats:
@@ -80,8 +80,8 @@ class CloudCost(NativeCost):
     def take(self, rows: Indices | None, columns: Indices | None) -> Cost:
         return CloudCost(pick(self.x, rows), pick(self.y, columns), self.metric, self._threads)
 
-    def features(self, a: Floats, b: Floats) -> tuple[Floats, Floats] | None:
-        return (self.x, self.y) if self.x.shape[1] <= 12 else super().features(a, b)
+    def features(self, a: Floats, b: Floats, threads: int) -> tuple[Floats, Floats] | None:
+        return (self.x, self.y) if self.x.shape[1] <= 12 else super().features(a, b, threads)
 
     def may_forbid(self, threads: int) -> bool:
         return False

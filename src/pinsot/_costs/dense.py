@@ -37,9 +37,9 @@ class DenseCost(NativeCost):
     def __reduce__(self) -> tuple[Any, ...]:
         return DenseCost, (self.matrix, self._rows, self._columns)
 
-    def block(self, rows: Indices | None, columns: Indices | None) -> Floats:
+    def block(self, rows: Indices | None, columns: Indices | None, threads: int = 1) -> Floats:
         part = _core.dense_source(self.matrix, compose(self._rows, rows), compose(self._columns, columns))
-        return _core.read_block(part, 1)
+        return _core.read_block(part, threads)
 
     def pairs(self, rows: Indices, columns: Indices) -> Floats:
         return np.asarray(self.matrix[compose(self._rows, rows), compose(self._columns, columns)], np.float64)

@@ -71,7 +71,7 @@ class SparseCost(NativeCost):
         part = self._numbers if rows is None else self._numbers[rows]
         return part if columns is None else part[:, columns]
 
-    def block(self, rows: Indices | None, columns: Indices | None) -> Floats:
+    def block(self, rows: Indices | None, columns: Indices | None, threads: int = 1) -> Floats:
         return self._costs(self._part(rows, columns).toarray())
 
     def pairs(self, rows: Indices, columns: Indices) -> Floats:
@@ -87,7 +87,7 @@ class SparseCost(NativeCost):
         places = starts[rows, None] + np.arange(16)
         return self._costs(np.where(places < starts[rows + 1, None], places + 1, 0))
 
-    def features(self, a: Floats, b: Floats) -> None:
+    def features(self, a: Floats, b: Floats, threads: int) -> None:
         return None
 
     def invalid_entries(self) -> Iterator[tuple[Indices, Indices, Floats]]:

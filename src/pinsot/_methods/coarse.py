@@ -30,7 +30,8 @@ class Side(NamedTuple):
 def _levels(cost: Cost, weights: Marginals, threads: int) -> list[tuple[Side, Side]]:
     """From fine to coarse. A side that is much the smaller waits for the other."""
     levels = [(Side(None, weights.a), Side(None, weights.b))]
-    if math.prod(cost.shape) <= COARSEST or (features := cost.features(weights.a, weights.b)) is None:
+    features = cost.features(weights.a, weights.b, threads) if math.prod(cost.shape) > COARSEST else None
+    if features is None:
         return levels
     ladders = []
     for points, masses in zip(features, (weights.a, weights.b), strict=True):
@@ -58,7 +59,7 @@ def _solve_level(
 ) -> tuple[Floats, Guess]:
     """The rows' potentials, with the columns' and their eps."""
     if math.prod(cost.shape) <= COARSEST:
-        matrix = cost.block(None, None)
+        matrix = cost.block(None, None, run.threads)
         u, v, eps, sweeps = _core.sketch(matrix, weights.a, weights.b, SPREAD, SKETCH_ERROR, aim.floor)
         run.counts["sweeps"] += sweeps
         if eps > 0:

@@ -108,10 +108,20 @@ class Stages:
         for _ in range(MOST_BRIDGES):
             if not (cost and self._newton) or self._quick or point.spread < LOOSE:
                 break
+            sweep, two_nodes = point.sweep, 2 / min(cost.shape)
             v, mass = _core.bridge(
-                cost.entries, point.sweep.hessian, THETA, point.sweep.u, point.v, a, b, point.eps
+                cost.entries,
+                sweep.hessian,
+                THETA,
+                sweep.u,
+                point.v,
+                a,
+                b,
+                point.eps,
+                two_nodes,
+                self._run.threads,
             )
-            if mass < 2 / min(cost.shape):  # two nodes' worth
+            if not mass:
                 break
             point = self._smooth(v, point.eps, LATER_SWEEPS)
             self._quick = False

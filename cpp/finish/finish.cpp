@@ -103,7 +103,9 @@ void Finish::open(Pricer& cost) {
     v_ = cost.column_minima(least);
   }
   tidy(v_, m_);
-  Prices prices = cost.price(v_, no_limit, std::min<Offset>(n_, 2 * Offset{keep_}));
+  // A cold matching is for small problems, where a long list costs more than another pass.
+  const Offset listed = rematches_left_ && !guessed_ ? keep_ + keep_ / 4 : 2 * Offset{keep_};
+  Prices prices = cost.price(v_, no_limit, std::min<Offset>(n_, listed));
   u_ = std::move(prices.least);
 
   Buffer<double> potentials(m_ + n_, 0.0), gaps;

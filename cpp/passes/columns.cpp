@@ -21,7 +21,7 @@ Buffer<double> column_softmin(const Source& cost, const double* f, double eps, d
   const Index n = cost.width;
   const Buffer<double> zeros(n, 0.0);
   const auto view = cost.view(zeros.data(), threads);
-  const int shards = shard_count(cost.height * cost.row_work() / (eps > 0 ? 1 : 4), 16.0 * n);
+  const int shards = shard_count(cost.height * cost.row_work(), 16.0 * n);
   // A wide cost has too few rows to share out, so its columns are cut into bands too.
   const int bands = shards < 4 && cost.contiguous()
                         ? std::min(shard_count(cost.height * cost.row_work() / 16), n / 1024 + 1)

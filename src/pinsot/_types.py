@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,10 +26,11 @@ def scattered(count: int) -> Floats:
     return np.asarray((steps + (steps + 1) * GOLDEN % 1) / count)
 
 
+@lru_cache(maxsize=16)
 def spread_out(count: int, among: int) -> Indices:
     """Up to `count` distinct indices below `among`, sorted, and out of step with any grid."""
-    if among <= count:
-        return np.arange(among)
-    steps = np.arange(count)
-    edges = steps * among // count
-    return edges + ((steps + 1) * GOLDEN % 1 * (among // count)).astype(np.intp)
+    indices = steps = np.arange(min(count, among))
+    if among > count:
+        indices = steps * among // count + ((steps + 1) * GOLDEN % 1 * (among // count)).astype(np.intp)
+    indices.flags.writeable = False  # they are cached, since making them is a twentieth of a small solve
+    return indices

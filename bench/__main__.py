@@ -86,7 +86,8 @@ def _run(name: str, args: argparse.Namespace, parser: argparse.ArgumentParser) -
     report = Report(name, suite, config, args.out)
     if only:
         report.load()
-    pinsot.solve(random(600, 0).cost)  # starts the threads and loads the code before any clock runs
+    for finish in (True, False):  # starts the threads and loads the code before any clock runs
+        pinsot.solve(random(600, 0).cost, finish=finish)
     try:
         for number, row_name in enumerate(chosen, 1):
             print(f"[{name} {number}/{len(chosen)}] {row_name}: ", end="", file=sys.stderr, flush=True)

@@ -23,6 +23,12 @@ def finish():
     return _core.Finish(A, B, 1e-12, 1)
 
 
+def started():
+    begun = finish()
+    begun.round(source(), np.inf, 1)
+    return begun
+
+
 class Liar:
     """A Python cost whose passes answer with the given things."""
 
@@ -69,6 +75,8 @@ BAD_CALLS = {
     "short answer": lambda: finish().round(Liar(A[:2], entries()), np.inf, 1),
     "wide answer": lambda: finish().round(Liar(A, entries(width=9)), np.inf, 1),
     "no start": lambda: finish().complete_potentials(source(), 1),
+    "early suggestion": lambda: finish().suggest(entries()),
+    "wide suggestion": lambda: started().suggest(entries(width=9)),
     "batch lengths": lambda: _core.run_batch([finish()], [], [True], 1),
     "batch shape": lambda: _core.run_batch([finish()], [MATRIX.T], [True], 1),
     "batch repeats": lambda: _core.run_batch([finish()] * 2, [MATRIX] * 2, [True] * 2, 1),

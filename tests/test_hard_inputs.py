@@ -229,8 +229,13 @@ def test_a_large_offset_leaves_a_matching_nothing_to_pivot(rng):
     )
 
 
-def test_a_long_chain_of_forced_pairs_keeps_its_potentials_moderate(rng):
-    result = solve_and_verify(*KINDS["staircase"](rng, 400, 400).problem)
-    assert result.value == pytest.approx(5, rel=1e-14)
-    bounds = [record.lower_bound for record in result.history if record.phase == "finish"]
-    assert max(map(abs, bounds)) < 1e9
+@pytest.mark.parametrize("barrier", [INF, 1e12])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_a_long_chain_of_forced_pairs_takes_few_passes(rng, barrier, weighted):
+    n = 700
+    cost = np.where(np.tri(n, k=-1, dtype=bool), barrier, rng.random((n, n)))
+    weights = rng.uniform(0.5, 1.5, n) if weighted else np.ones(n)
+    rows, columns = rng.permutation(n), rng.permutation(n)
+    result = solve_and_verify(cost[rows][:, columns], weights[rows], weights[columns])
+    assert result.value == pytest.approx(weights @ cost.diagonal(), rel=1e-9)
+    assert result.stats["counts"]["passes"] < 40

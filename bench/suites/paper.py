@@ -137,7 +137,7 @@ def _jobs(config: Config) -> dict[str, Callable[[], Row]]:
         for name in (*RANDOM, *MNIST):
             options = pinsot.Options.paper(_eta(name)) if setting == "paper" else pinsot.Options()
             for method in METHODS:
-                seconds = 1.0 if name in RANDOM else 3.0
+                seconds = 1.0 if name in RANDOM else 30.0 if setting == "paper" else 3.0
                 jobs[f"curve/{setting}/{name}/{method}"] = run(name, method, options, seconds)
         for name in (RANDOM[2], MNIST[0]):
             for eta in (factor * _eta(name) for factor in ETA_FACTORS):
@@ -166,8 +166,8 @@ def build(config: Config) -> Suite:
     return Suite(
         "Solves with no finish, each run once, under `Options.paper` and the defaults. The error is that "
         "of the plan's cost, relative to the certified optimum. Rows named curve make figures 1 to 4, and "
-        "those named eta make figure 5; they stop after 1 s, or 3 s for a curve on MNIST (--cap gives "
-        "longer). The race is to a certified gap of 1e-10 on the 4 x 4 tiling.",
+        "those named eta make figure 5; they stop after 1 s, and a curve on MNIST after 3 s, or 30 s "
+        "under the paper's settings. The race is to a certified gap of 1e-10 on the 4 x 4 tiling.",
         _jobs(config),
         [
             plots.dots("seconds to the end of the solve", "seconds", rows="preconditioner/*", marks=()),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import Any
 
 from .. import plots
 from ..harness import lose_by
@@ -28,6 +29,12 @@ def _growth(rows: Rows) -> Rows:
     }
 
 
+def _ratios(axes: Any, rows: Rows) -> bool:
+    """Beyond 1,000 POT is stopped early, and a ratio would show only its cap."""
+    small = {name: row for name, row in rows.items() if row.get("n", 0) <= 1000}
+    return plots.against_n("ratio", "times faster than POT (▲ at least)")(axes, small)
+
+
 def build(config: Config) -> Suite:
     sizes = [n for n in SIZES if n <= 4 * config.size]
     return Suite(
@@ -35,7 +42,7 @@ def build(config: Config) -> Suite:
         "behind; at 4,000, 12 times; at 16,000, as soon as it has lost.",
         {f"{kind}/{n}": partial(_row, config, kind, n) for kind in KINDS for n in sizes},
         [
-            plots.against_n("ratio", "times faster than POT (▲ at least)"),
+            _ratios,
             plots.against_n("pinsot, s", "seconds"),
         ],
         [

@@ -132,6 +132,12 @@ void bind_finish(py::module_& module) {
              return with_pricer(finish, cost, threads,
                                 [&](Pricer& pricer) { return start_from_sketch(finish, matrix, pricer); });
            })
+      .def("suggest",
+           [](Finish& finish, const Entries& entries) {
+             require(finish.started(), "the finish has not started");
+             PythonPricer::require_costs(entries, finish.height(), finish.width());
+             finish.suggest(entries);
+           })
       .def("round",
            [](Finish& finish, py::handle cost, double seconds, int threads) {
              return with_pricer(finish, cost, threads,

@@ -140,6 +140,13 @@ void Finish::rematch(const Entries& violated) {
   begin(pairs, potentials);
 }
 
+void Finish::suggest(const Entries& entries) {
+  if (rematches_left_)
+    unmatched_ = unmatched_.size() > 0 ? unite(unmatched_, entries) : entries;
+  else
+    offer(entries);
+}
+
 Outcome Finish::round(Pricer& cost, double deadline) {
   if (!opened_) {
     open(cost);

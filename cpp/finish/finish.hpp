@@ -63,6 +63,9 @@ class Finish {
   // Starts from a guess at v. With no start at all, the first round makes its own.
   void start_from_potentials(const double* v);
 
+  // Between rounds: more entries of the cost, for the next round to pivot or match on.
+  void suggest(const Entries& entries);
+
   // Pivots on the arcs known so far, until now() passes the deadline at most, then prices the whole cost.
   Outcome round(Pricer& cost, double deadline);
 

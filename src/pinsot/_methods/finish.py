@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
 
 from pinsot import _core
 from pinsot._methods.answer import Answer
 from pinsot._methods.repair import bounded_answer, make_feasible
 from pinsot._methods.run import Run
+from pinsot._methods.survey import Survey
 from pinsot._problem import Problem
 from pinsot._result import Status
 
 RUNNING, OPTIMAL = _core.Outcome.running, _core.Outcome.optimal
+PATIENCE = 3  # rounds with mass still missing, before forbidden pairs are suspected
 
 
 def new_finish(problem: Problem, threads: int) -> _core.Finish:
@@ -37,18 +42,44 @@ def optimal_answer(finish: _core.Finish, run: Run) -> Answer:
     return Answer(Status.OPTIMAL, value, value, bound, error, u, v, (starts, columns, masses))
 
 
+def _lacks_mass(problem: Problem, finish: _core.Finish) -> bool:
+    return finish.progress()[2] > problem.allowance * problem.total
+
+
+def _suggest_scarce_entries(problem: Problem, finish: _core.Finish, run: Run) -> None:
+    """Each row's entries into the columns that the fewest rows reach.
+
+    Forbidden pairs can force a long chain of dear entries, of which pricing would find one link a pass.
+    """
+    cost, (m, n) = problem.cost, problem.cost.shape
+    if (survey := Survey(cost)).regular:
+        return
+    eps = min(16 * m * survey.typical, 1e300)  # so hot that a soft minimum only counts the ordinary entries
+    v = cost.column_softmin(np.where(problem.a > 0, 0.0, -np.inf), eps, run.threads)
+    v = np.where((problem.b > 0) & (v < 1e301), v, -np.inf)
+    finish.suggest(cost.price(v, np.full(m, np.inf), min(6 * (m + n) // m, n), run.threads)[1])
+    run.counts["passes"] += 2
+
+
+def _rounds(problem: Problem, finish: _core.Finish, run: Run) -> Iterator[_core.Outcome]:
+    for done in count():
+        if done == PATIENCE and _lacks_mass(problem, finish):
+            _suggest_scarce_entries(problem, finish, run)
+        yield finish.round(problem.cost.pricer, run.seconds_left, run.threads)
+
+
 def run_finish(problem: Problem, finish: _core.Finish, run: Run) -> Answer:
-    pricer, outcome = problem.cost.pricer, RUNNING
+    rounds, outcome = _rounds(problem, finish, run), RUNNING
     run.lap("simplex")
     while not (finish.started() and run.halted):
-        outcome = finish.round(pricer, run.seconds_left, run.threads)
+        outcome = next(rounds)
         if outcome != RUNNING:
             raise_if_unsolvable(problem, finish, outcome, run.threads)
         run.record("finish", *finish.progress()[:3])
         if outcome != RUNNING or run.stop:
             break
     if outcome == OPTIMAL:
-        finish.complete_potentials(pricer, run.threads)
+        finish.complete_potentials(problem.cost.pricer, run.threads)
         return optimal_answer(finish, run)
     unfinished = optimal_answer(finish, run)
     assert unfinished.plan is not None
@@ -58,11 +89,10 @@ def run_finish(problem: Problem, finish: _core.Finish, run: Run) -> Answer:
 
 def require_feasible(problem: Problem, run: Run) -> None:
     """Raises InfeasibleError unless some plan exists. Sweeps cannot tell: they would just never converge."""
-    finish, pricer = new_finish(problem, run.threads), problem.cost.pricer
-    outcome, error = RUNNING, math.inf
-    while outcome == RUNNING and error > problem.allowance * problem.total and run.seconds_left > 0:
-        outcome = finish.round(pricer, run.seconds_left, run.threads)
-        error = finish.progress()[2]
+    finish = new_finish(problem, run.threads)
+    rounds, outcome, lacking = _rounds(problem, finish, run), RUNNING, True
+    while outcome == RUNNING and lacking and run.seconds_left > 0:
+        outcome, lacking = next(rounds), _lacks_mass(problem, finish)
     run.lap("setup")
     if outcome == _core.Outcome.infeasible:
         raise problem.infeasible(finish.stranded(), run.threads)

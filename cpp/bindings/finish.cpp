@@ -162,6 +162,7 @@ void bind_finish(py::module_& module) {
       .def("started", &Finish::started)
       .def("stranded", [](const Finish& finish) { return copy_out(finish.stranded()); });
 
+  module.def("total_of", [](const Doubles& weights) { return total_of(weights.data(), weights.size()); });
   module.def("run_batch", &run_batch);
 }
 

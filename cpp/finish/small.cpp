@@ -10,14 +10,13 @@ constexpr double kListed = 16;                 // in units of eps: further entri
 
 enum Status { kOptimal, kInvalid, kInfeasible, kStalled, kNoMemory };
 
-// NaN if any weight is negative or not finite.
-double total_of(const Buffer<double>& weights) {
+}  // namespace
+
+double total_of(const double* weights, Offset count) {
   Wide total;
-  for (const double weight : weights) total = total + (weight >= 0 ? weight : std::nan(""));
+  for (Offset k = 0; k < count; ++k) total = total + (weights[k] >= 0 ? weights[k] : std::nan(""));
   return total.high;
 }
-
-}  // namespace
 
 Offset start_from_sketch(Finish& finish, const DenseSource& matrix, Pricer& cost) {
   const Index m = matrix.height, n = matrix.width;
@@ -50,7 +49,7 @@ int emd(int m, int n, const double* a, const double* b, const double* cost, doub
         double* v, double* value) noexcept try {
   if (m < 1 || n < 1 || Offset{m} + n > kMostNodes || !a || !b || !cost) return kInvalid;
   Buffer<double> rows(a, a + m), columns(b, b + n);
-  const double total = total_of(rows), ratio = total / total_of(columns);
+  const double total = total_of(a, m), ratio = total / total_of(b, n);
   if (!(total < kInfinity && std::abs(ratio - 1) <= 1e-5)) return kInvalid;
   if (std::abs(ratio - 1) > 4 * kEpsilon)
     for (double& weight : columns) weight *= ratio;

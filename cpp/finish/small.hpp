@@ -6,6 +6,9 @@
 
 namespace pinsot {
 
+// The sum, rounded once. NaN if any weight is negative or not finite.
+double total_of(const double* weights, Offset count);
+
 // Starts from a sketch of the plan, if `matrix` allows one, and returns its number of sweeps. Costs are taken
 // from `cost`, which may differ from the matrix by rounding.
 Offset start_from_sketch(Finish& finish, const DenseSource& matrix, Pricer& cost);

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
+from pinsot import _core
 from pinsot._checks import check_finite, first_where, place, real_array
 from pinsot._costs import Grid
 from pinsot._costs.intake import Layout, take_in
@@ -24,10 +25,10 @@ def _vector(name: str, given: NDArray[Any], grid_shape: tuple[int, ...] | None) 
     if given.ndim != 1 and given.shape != grid_shape and not (given.ndim == 2 and 1 in given.shape):
         expected = "a vector" if grid_shape is None else f"a vector, or of the grid's shape {grid_shape}"
         raise ValueError(f"{name} has shape {given.shape}; weights must be {expected}")
-    weights = given.astype(np.float64, order="C").reshape(-1)
+    weights = given.astype(np.float64, order="C").ravel()
     if not weights.size:
         return weights, math.nan
-    if not (np.minimum.reduce(weights) >= 0 and np.maximum.reduce(weights) < 1e300 / weights.size):
+    if not (total := _core.total_of(weights)) < 1e300:
         check_finite(name, given)
         if given.min() >= 0:
             raise ValueError(
@@ -35,7 +36,6 @@ def _vector(name: str, given: NDArray[Any], grid_shape: tuple[int, ...] | None) 
             )
         index = first_where(given < 0)
         raise ValueError(f"{place(name, index)} is {given[index]}; weights cannot be negative")
-    total = float(np.add.reduce(weights))
     if total == 0:
         raise ValueError(f"{name} is all zero; each side needs some mass")
     return weights, total

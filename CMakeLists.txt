@@ -29,7 +29,9 @@ target_compile_definitions(settings INTERFACE EIGEN_MPL2_ONLY EIGEN_DONT_PARALLE
 target_compile_options(settings INTERFACE ${flags} $<$<BOOL:${PINSOT_WERROR}>:-Werror>)
 if(PINSOT_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=undefined)
-  target_compile_options(settings INTERFACE ${sanitizers} -O1 -g1)
+  # Optimising pybind11's instrumented templates takes minutes, and no hot loop is among them.
+  set(in_bindings $<STREQUAL:$<TARGET_PROPERTY:NAME>,_core>)
+  target_compile_options(settings INTERFACE ${sanitizers} -g1 $<IF:${in_bindings},-O0,-O1>)
   target_link_options(settings INTERFACE ${sanitizers})
 endif()
 
@@ -70,9 +72,7 @@ if(PINSOT_BINDINGS)
   file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
   pybind11_add_module(_core ${bindings})
   target_link_libraries(_core PRIVATE solver)
-  if(PINSOT_SANITIZE)
-    # Optimising pybind11's instrumented templates takes minutes, and no hot loop is among them.
-    set_source_files_properties(${bindings} PROPERTIES COMPILE_OPTIONS -O0)
-  endif()
+  # Most of each binding's time goes on pybind11's own code, so they are compiled as one.
+  set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   install(TARGETS _core DESTINATION pinsot)
 endif()

@@ -2,6 +2,8 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 export PIP_DISABLE_PIP_VERSION_CHECK=1
+# Compiling every installed module takes minutes. So pip compiles none, and Python keeps those that it imports.
+unset PYTHONDONTWRITEBYTECODE
 
 # Activates the virtual environment in the given folder, making it first if need be.
 enter_environment() {
@@ -13,8 +15,8 @@ enter_environment() {
 # build would find them at new paths each time and compile everything again.
 install_editable() {
     echo "Installing pinsot in $VIRTUAL_ENV. The first build takes a minute or two." >&2
-    python -m pip install --quiet "pip>=23.1" "scikit-build-core>=0.11" "pybind11>=2.12" cmake ninja
-    python -m pip install --quiet --no-build-isolation "$@"
+    python -m pip install --quiet --no-compile "pip>=23.1" "scikit-build-core>=0.11" "pybind11>=2.12" cmake ninja
+    python -m pip install --quiet --no-compile --no-build-isolation "$@"
 }
 
 # Sets $scratch to a new folder that is removed when the script ends.

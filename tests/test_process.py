@@ -11,6 +11,7 @@ import pytest
 
 import pinsot
 from bench.kinds import KINDS
+from pinsot import _core
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or needs fork and Linux limits")
 
@@ -50,7 +51,10 @@ def test_ctrl_c_interrupts_a_long_solve_and_the_next_one_works(run_python, argum
     assert run_python(script) == "2.0"
 
 
-def test_the_gil_is_released(rng, method):
+def test_the_gil_is_released(rng, method, monkeypatch):
+    # Python 3.10's profiler sees a compiled function, but not the same function called as a bound method.
+    compiled_round = _core.Finish.round.__func__
+    monkeypatch.setattr(_core.Finish, "round", lambda *arguments: compiled_round(*arguments))
     cost, done = rng.random((1500, 1500)), threading.Event()
     in_core, seen = False, False
 
@@ -142,6 +146,8 @@ def test_importing_pinsot_loads_no_optional_library(run_python):
 def test_a_limit_of_one_thread_is_honoured(run_python, limit):
     if len(os.sched_getaffinity(0)) < 2:
         pytest.skip("needs two cores")
+    if not _core.HAS_OPENMP:
+        pytest.skip("needs a build with OpenMP")
     if limit == "threadpoolctl":
         pytest.importorskip("threadpoolctl")
     impose = {

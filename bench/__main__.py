@@ -20,6 +20,8 @@ SUITES = {
     "sizes": "Other sizes, and assignments",
     "small": "Small problems, batches and warm starts",
     "scale": "Large problems with no matrix",
+    "wild": "Data with gaps, tails, repeats and ties",
+    "held_out": "Real data that did not guide the tuning",
     "corners": "Awkward costs",
     "entropic": "Entropic problems",
     "unbalanced": "Unbalanced problems",

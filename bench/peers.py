@@ -28,7 +28,7 @@ def pot_lazy(p: Clouds) -> Entry:
     return Entry(partial(ot.lp.emd2_lazy, p.x, p.y, p.a, p.b, numItermax=NO_PIVOT_CAP, return_matrix=False))
 
 
-def _matching(solver: Any, cost: np.ndarray) -> Entry:
+def matching(solver: Any, cost: np.ndarray) -> Entry:
     return Entry(partial(solver, cost), lambda pairs: cost[pairs].mean())
 
 
@@ -39,9 +39,9 @@ def against_every_peer(config: Config, p: Problem, **variants: Entry) -> Row:
     if p.is_assignment:
         import lap
 
-        ours["as an assignment"] = _matching(pinsot.linear_sum_assignment, p.cost)
+        ours["as an assignment"] = matching(pinsot.linear_sum_assignment, p.cost)
         peers["lapjv"] = Entry(partial(lap.lapjv, p.cost), lambda answer: answer[0] / len(p.a))
-        peers["SciPy"] = _matching(scipy.optimize.linear_sum_assignment, p.cost)
+        peers["SciPy"] = matching(scipy.optimize.linear_sum_assignment, p.cost)
     times = race(config, ours, peers)
     ratios = {
         name: times[name].over(times["pinsot" if name == "POT" else "as an assignment"]) for name in peers

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import pinsot
-from bench import problems
+from bench import problems, wild_held_out
 from bench.figures import Figure, geometric_mean
 from bench.suite import Config, Target
 
@@ -22,7 +22,7 @@ from bench.__main__ import SUITES
 from bench.harness import Entry, Solve, WrongAnswer, race
 from bench.manual import BEGIN, END, write_manual
 from bench.report import Report
-from bench.suites import callers, dense
+from bench.suites import callers, dense, wild
 
 ROOT = Path(__file__).parent.parent
 ROWS = {
@@ -30,6 +30,8 @@ ROWS = {
     "sizes": ["assignment/ties/8", "plane/80"],
     "small": ["weighted/16", "assignment/plane/16", "warm/plane"],
     "scale": ["plane/500", "plane/5000", "sparse/nearest"],
+    "wild": ["squared/clusters/100/seed0", "late/exact/spirals", "late/entropic/stars", "sparse/seed1"],
+    "held_out": [f"squared/{next(iter(wild_held_out.KINDS))}/100/seed0"],
     "corners": [
         "far clusters/blobs",
         "cityblock images/fields",
@@ -67,7 +69,7 @@ def generated(page):
 
 
 def test_some_rows_of_each_suite_and_the_manual_made_from_them(tree):
-    for module in ("ot", "lap", "regot"):
+    for module in ("ot", "lap", "regot", "skimage"):
         pytest.importorskip(module)
     assert set(ROWS) == set(SUITES)
     # The other build is a copy of this one. One process runs every command, since POT is slow to import.
@@ -188,6 +190,14 @@ def test_a_target_is_met_only_on_evidence(second, each, mean):
     rows = {"first": {"ratio": Figure(3.0)}, "second": second}
     assert Target("twice", "ratio", least=2).judge(rows, rows)[0] == each
     assert Target("twice", "ratio", least=2, mean=True).judge(rows, rows)[0] == mean
+
+
+def test_the_worst_seed_of_a_wild_kind_counts():
+    suite = wild.build(Config())
+    rows = {f"squared/towns/20000/seed{k}": {wild.OVER: Figure(ratio)} for k, ratio in enumerate((1, 3, 1))}
+    rows["squared/stars/20000/seed0"] = {wild.OVER: Figure(0.1)}  # its other seeds have not run
+    verdict, grounds = suite.targets[0].judge(suite.summary(rows), suite.summary_rows)
+    assert verdict == "MISSED" and grounds.startswith("geometric mean: 3; 1 of")
 
 
 def test_a_bound_stays_out_of_a_mean():

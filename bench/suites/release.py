@@ -15,10 +15,11 @@ import pinsot
 
 from .. import plots, problems
 from ..figures import Row, Rows, means, select
-from ..harness import Entry, WrongAnswer, capped, certify, race, seconds_columns
+from ..harness import PATIENCE, Entry, WrongAnswer, capped, certify, race, seconds_columns
 from ..kinds import KINDS
 from ..processes import worker
 from ..suite import Config, Suite, Target
+from ..wild_kinds import easy
 
 SETTLE = 0.02  # seconds before each turn, in which the other worker's threads stop spinning
 BATCH = 100  # problems in each small row
@@ -53,7 +54,11 @@ def _hard(kind: str, config: Config) -> Entry:
 
 
 def _cloud(make: problems.CloudMaker, n: int, config: Config) -> Entry:
-    return capped(config, *make(config.scaled(n), config.seed, config.data).without_matrix)
+    return capped(config, *make(config.scaled(n), config.seed, config.data).without_matrix, PATIENCE)
+
+
+def _easy(n: int, dimension: int, config: Config) -> Entry:
+    return capped(config, *easy(config.scaled(n), np.random.default_rng(config.seed), dimension))
 
 
 def _images(config: Config) -> Entry:
@@ -101,6 +106,8 @@ CASES: dict[str, Callable[..., Entry]] = {
     "scale/plane": partial(_cloud, problems.plane, 20_000),
     "scale/space": partial(_cloud, problems.space, 10_000),
     "scale/embedding": partial(_cloud, problems.embedding, 4000),
+    **{f"easy/{d}-D/{n}": partial(_easy, n, d) for d in (2, 3) for n in (20_000, 100_000)},
+    "easy/million": partial(_cloud, problems.plane, 10**6),
     "scale/images": _images,
     "scale/sparse": _sparse,
     **{f"small/{call}/{n}": partial(_small, call, n) for call in ("emd2", "solve_many") for n in (16, 64)},
@@ -199,6 +206,7 @@ def build(config: Config) -> Suite:
                 )
                 for group in GROUPS
             ),
+            Target("two Gaussians at most 15% slower", column, most=1.15, rows="easy/*"),
             Target("no problem over 20% slower", column, most=1.2, rows="[!t]*"),
             Target("a million bins on a line in 0.2 of the time", column, most=0.2, rows="line/*"),
             Target(
@@ -210,7 +218,8 @@ def build(config: Config) -> Suite:
             ),
         ],
         lambda rows: (
-            means(rows, [*GROUPS, "line"], [column]) | means(rows, ["threads"], ["other gain over this"])
+            means(rows, [*GROUPS, "easy", "line"], [column])
+            | means(rows, ["threads"], ["other gain over this"])
         ),
         on_request=list(gains),
         digest=_digest,

@@ -210,7 +210,7 @@ def build(config: Config) -> Suite:
             Target(
                 "a million points in 1.5 times POT's time for 10,000", "over POT's", most=1.5, rows=million
             ),
-            Target("a million points within 2.5 GiB", "memory, MiB", most=2560, rows=million),
+            Target("a million points within 2 GiB", "memory, MiB", most=2048, rows=million),
             Target("at most a third of that time in pivots", "share in pivots", most=1 / 3, rows=million),
             Target(
                 "ten times the points in 18 times the time", "times the time", most=18, rows="[pb]*, ten *"

@@ -1,0 +1,215 @@
+"""Inputs that look like users' data, each beside two Gaussians, and how late a time limit returns on them.
+
+python -m bench wild --only 20000/seed0 --repeats 1    one size and one seed
+python -m bench wild --only squared/towns 'late/*'     one kind, and the time limits
+"""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+import scipy.optimize
+from numpy.random import default_rng
+
+import pinsot
+
+from .. import plots
+from ..figures import Figure, Row, Rows, crossed, means, select
+from ..harness import WrongAnswer, alone, capped, versus, work_done
+from ..kinds import Case
+from ..peers import matching
+from ..processes import run_capped
+from ..soak import OPTIMALITY
+from ..suite import FULL_SIZE, Config, Suite, Target
+from ..wild_kinds import KINDS, Kind, Kinds, Problem, easy
+
+SIZES = (20_000, 100_000)
+SPARSE_SIZES = (50_000, 500_000)
+EVERY_PIXEL = 2_000_000  # more than any photograph has
+SEEDS = 3
+MOST = {"squared": 5, "euclidean": 5, "cityblock": 8}  # times easy, for each group of kinds
+CAP_IN_EASIES = 16  # a solve is stopped after this many times easy, but gets at least LEAST_CAP seconds
+LEAST_CAP = 5.0
+LONG_CAP = 300.0  # seconds for easy itself, and for the problems that have no easy
+LIMITS = (0.3, 2.0)  # values of time_limit: one that ends a solve in its start, and one later
+LATEST = 10.0  # seconds past its limit after which a solve is killed
+REG = 0.01  # of the median cost
+OVER = "times easy"
+
+
+def _dimension(cost: pinsot.PointCloud | pinsot.Grid) -> int:
+    return len(cost.shape) if isinstance(cost, pinsot.Grid) else cost.x.shape[1]
+
+
+def _points(cost: pinsot.PointCloud | pinsot.Grid) -> int:
+    """The mean of the two sides' sizes, to two digits, so that like problems share a yardstick."""
+    mean = math.prod(cost.shape) if isinstance(cost, pinsot.Grid) else (len(cost.x) + len(cost.y)) / 2
+    return round(float(f"{mean:.2g}"))
+
+
+@cache
+def _easy(config: Config, points: int, dimension: int) -> Figure:
+    return alone(config, capped(config, *easy(points, default_rng(config.seed), dimension), LONG_CAP))
+
+
+def _kind(config: Config, make: Kind, size: int, seed: int, easy_size: int | None = None) -> Row:
+    problem = make(size, default_rng(seed), config.data)
+    points, dimension = _points(problem[0]), _dimension(problem[0])
+    yardstick = _easy(config, easy_size or points, dimension)
+    ours = capped(config, *problem, max(LEAST_CAP, CAP_IN_EASIES * (yardstick.value or 0)))
+    seconds = alone(config, ours)
+    row = {"points": points, "dimension": dimension, "pinsot, s": seconds, "easy, s": yardstick}
+    return row | {OVER: seconds.over(yardstick)} | work_done(ours.result)
+
+
+def _sparse(config: Config, seed: int) -> Row:
+    problems = (KINDS["sparse"](config.scaled(size), default_rng(seed)) for size in SPARSE_SIZES)
+    fewer, more = (alone(config, capped(config, *problem, LONG_CAP)) for problem in problems)
+    return {"a tenth of the rows, s": fewer, "pinsot, s": more, "times the time": more.over(fewer)}
+
+
+def _zeros(config: Config, seed: int) -> Row:
+    rng, shape = default_rng(seed), (config.scaled(5000),) * 2
+    cost = np.where(rng.random(shape) < 0.95, 0, rng.random(shape))
+    ours, peer = (matching(module.linear_sum_assignment, cost) for module in (pinsot, scipy.optimize))
+    return versus(config, ours, {"SciPy": peer})
+
+
+def _median_cost(cost: object) -> float:
+    """That of a sample of the pairs."""
+    if isinstance(cost, pinsot.Grid):
+        points = np.indices(cost.shape).reshape(len(cost.shape), -1).T
+        cost = pinsot.PointCloud(points, points, cost.metric)
+    if not isinstance(cost, pinsot.PointCloud):
+        return float(np.median(cost.data))
+    x, y = (default_rng(0).choice(side, 300) for side in (cost.x, cost.y))
+    return Case(pinsot.PointCloud(x, y, cost.metric), None, None).typical_cost()
+
+
+def _timed(problem: Problem, limit: float, reg: float | None) -> tuple[float, pinsot.Result]:
+    start = time.perf_counter()
+    result = pinsot.solve(*problem, reg=reg, time_limit=limit)
+    return time.perf_counter() - start, result
+
+
+def _lateness(problem: Problem, limit: float, reg: float | None) -> Figure:
+    try:
+        seconds, result = run_capped(partial(_timed, problem, limit, reg), limit + LATEST)
+    except TimeoutError:
+        return Figure(LATEST, at_least=True, note="stopped")
+    if not np.isfinite(np.concatenate(result.potentials)).all():
+        raise WrongAnswer(f"after {limit} s, a potential is not finite")
+    # An early end promises a plan and bounds only if it is exact, and has found a plan.
+    optimal = result.status == "optimal"
+    if optimal or (reg is None and result.value < np.inf):
+        report = pinsot.verify(*problem, result)
+        if report.failures.keys() - (set() if optimal else OPTIMALITY):
+            raise WrongAnswer(f"after {limit} s, verify rejects the result: {report}")
+    return Figure(max(seconds - limit, 0.0))
+
+
+def _worst(figures: list[Figure]) -> Figure:
+    largest = max(figures, key=lambda found: math.inf if found.value is None else found.value)
+    return replace(largest, spread=None, at_least=any(found.at_least for found in figures))
+
+
+def _late(config: Config, make: Kind, entropic: bool) -> Row:
+    problem = make(config.scaled(SIZES[-1]), default_rng(config.seed), config.data)
+    reg = REG * _median_cost(problem[0]) if entropic else None
+    limits = [limit * config.size / FULL_SIZE for limit in LIMITS]
+    return {"late, s": _worst([_lateness(problem, limit, reg) for limit in limits])}
+
+
+def _summary(rows: Rows) -> Rows:
+    """The worst seed of each kind and size whose seeds have all run, and the groups' means."""
+    by_problem: dict[str, list[Row]] = {}
+    for group in MOST:
+        for name in select(rows, f"{group}/*"):
+            if "skipped" not in rows[name]:
+                by_problem.setdefault(f"worst seed/{name.rpartition('/')[0]}", []).append(rows[name])
+    worst: Rows = {}
+    for name, seeds in by_problem.items():
+        if failed := [row["failed"] for row in seeds if "failed" in row]:
+            worst[name] = {"failed": failed[0]}
+        elif len(seeds) == SEEDS:
+            worst[name] = {OVER: _worst([row[OVER] for row in seeds])}
+    return worst | means(rows, MOST, [OVER]) | means(worst, [f"worst seed/{group}" for group in MOST], [OVER])
+
+
+def _digest(rows: Rows) -> Rows:
+    table = crossed(rows, OVER, "times easy at {}", "worst seed/*/*")
+    others = ("worst seed/*, geometric mean", "all colours/*", "sparse/*", "zeros/*")
+    return {name.removeprefix("worst seed/"): row for name, row in table.items()} | {
+        name: rows[name] for pattern in others for name in select(rows, pattern)
+    }
+
+
+def _seeds(config: Config) -> range:
+    return range(config.seed, config.seed + SEEDS)
+
+
+def beside_easy(config: Config, kinds: Kinds) -> Suite:
+    """The rows and targets that any set of kinds has."""
+    sizes = [config.scaled(size) for size in SIZES]
+    problems = {
+        f"{group}/{name}/{size}": partial(_kind, config, kinds[name], size)
+        for size in sizes
+        for name, group in kinds.group.items()
+        if group in MOST
+    }
+    jobs = {
+        f"{name}/seed{seed}": partial(job, seed) for name, job in problems.items() for seed in _seeds(config)
+    }
+    for name in select(kinds, "photographs*"):
+        whole = partial(_kind, config, kinds[name], config.scaled(EVERY_PIXEL), config.seed, sizes[-1])
+        jobs[f"all colours/{name}"] = whole
+    for name, make in kinds.items():
+        jobs[f"late/exact/{name}"] = partial(_late, config, make, entropic=False)
+        jobs[f"late/entropic/{name}"] = partial(_late, config, make, entropic=True)
+    targets = [
+        Target(
+            "squared kinds in 2 times easy on the mean", OVER, most=2, rows="worst seed/squared/*", mean=True
+        ),
+        *(Target(f"each {g} kind in {n} times easy", OVER, most=n, rows=f"{g}/*") for g, n in MOST.items()),
+        Target("all the colours of two photographs in 5 times easy", OVER, most=5, rows="all colours/*"),
+        Target("a time limit at most 1 s late", "late, s", most=1, rows="late/*"),
+    ]
+    return Suite(
+        f"Each kind runs at {sizes[0]:,} and at {sizes[1]:,} points, or at as many as its data has, and the "
+        f"worst of {SEEDS} seeds counts. Easy is our own time for two Gaussians of that size and dimension, "
+        f"under the squared distance. For all the colours of two photographs it is that of {sizes[1]:,} "
+        f"points. A solve is stopped at {CAP_IN_EASIES} times easy. The rows named late give how long after "
+        f"its `time_limit` the larger problem returns, exactly and with a `reg` of {REG} of the median cost.",
+        jobs,
+        [
+            plots.dots("times easy", OVER, rows=f"*/{size}/seed{config.seed}", marks=(1, 2, 5))
+            for size in sizes
+        ],
+        targets,
+        _summary,
+        [f"worst seed/{name}" for name in problems],
+        digest=_digest,
+    )
+
+
+def build(config: Config) -> Suite:
+    suite = beside_easy(config, KINDS)
+    fewer, more = map(config.scaled, SPARSE_SIZES)
+    jobs = {
+        f"{name}/seed{seed}": partial(job, config, seed)
+        for name, job in (("sparse", _sparse), ("zeros", _zeros))
+        for seed in _seeds(config)
+    }
+    targets = [
+        Target("ten times the sparse rows in 18 times the time", "times the time", most=18, rows="sparse/*"),
+        Target("a matrix of 95% zeros no slower than SciPy", "ratio", least=1, rows="zeros/*"),
+    ]
+    about = (
+        f"The kinds are in `bench/wild_kinds.py`. {suite.about} A random sparse cost grows from {fewer:,} "
+        f"rows to {more:,}, and an assignment of {config.scaled(5000):,} that is 95% zeros races SciPy."
+    )
+    return replace(suite, about=about, jobs=suite.jobs | jobs, targets=[*suite.targets, *targets])

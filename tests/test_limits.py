@@ -8,6 +8,8 @@ import pytest
 import pinsot
 from bench.kinds import KINDS
 from bench.soak import OPTIMALITY
+from pinsot._costs.cloud import CloudCost
+from pinsot._methods.run import Run
 
 pytestmark = pytest.mark.filterwarnings("error::pinsot.ConvergenceWarning")
 
@@ -145,3 +147,15 @@ def test_an_early_end_has_bounds_for_columns_too_light_to_pivot_on(max_iter, met
         result = pinsot.solve(cost, a, b, max_iter=max_iter, method=method)
     assert np.isfinite(np.concatenate(result.potentials)).all()
     assert result.lower_bound <= (0.4537 * 0.61 + 0.5463e12) * (1 + 1e-15)
+
+
+def test_a_deadline_leaves_a_compiled_pass_and_is_then_lifted():
+    x, y = np.random.default_rng(0).normal(size=(2, 500, 3))
+    cost, run, reached = CloudCost(x, y, "sqeuclidean", 1), Run(1, time_limit=0), False
+    with run.interruptible():
+        cost.price(np.zeros(500), np.full(500, np.inf), 0, 1)
+        reached = True
+    assert not reached
+    assert run.stop == "time_limit"
+    least = cost.price(np.zeros(500), np.full(500, np.inf), 0, 1).least
+    np.testing.assert_allclose(least, ((x[:, None] - y) ** 2).sum(axis=2).min(axis=1))

@@ -1,11 +1,14 @@
 #include "bindings/convert.hpp"
 #include "finish/small.hpp"
+#include "support/deadline.hpp"
 
 PYBIND11_MODULE(_core, module) {
   using namespace pinsot;
   using namespace pinsot::bindings;
   module.doc() = "pinsot's compiled kernels. Private: see _core.pyi.";
   py::register_exception<InvalidCost>(module, "InvalidCost", PyExc_ValueError);
+  py::register_exception<OutOfTime>(module, "OutOfTime");
+  module.def("set_deadline", &set_deadline);
 
   module.attr("HAS_OPENMP") = has_openmp();
   module.def("openmp_threads", &openmp_threads);

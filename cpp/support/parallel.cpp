@@ -5,6 +5,7 @@
 #include <ctime>
 #include <exception>
 
+#include "support/deadline.hpp"
 #include "threads/control.hpp"
 #include "threads/cores.hpp"
 #include "threads/teams.hpp"
@@ -24,6 +25,7 @@ struct Abandoned {};  // another shard of the region has failed
 
 thread_local void (*interrupt_check)() = nullptr;
 thread_local double next_check = 0;
+thread_local double deadline = kInfinity;
 thread_local const std::atomic<bool>* region_failed = nullptr;
 
 std::atomic<bool> pool_preferred{false};
@@ -162,9 +164,15 @@ void poll_interrupt() {
   if (region_failed && *region_failed) throw Abandoned{};
   if (!interrupt_check) return;
   const double time = now();
+  if (time > deadline) throw OutOfTime();
   if (time < next_check) return;
   next_check = time + kInterruptSeconds;
   interrupt_check();
+}
+
+double set_deadline(double seconds) {
+  const double time = now();
+  return std::exchange(deadline, time + seconds) - time;
 }
 
 InterruptScope::InterruptScope(void (*check)()) : previous_(interrupt_check) { interrupt_check = check; }

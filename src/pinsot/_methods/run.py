@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from time import perf_counter
 from typing import Any
 
+from pinsot import _core
 from pinsot._result import Record, Status
 
 
@@ -55,6 +57,17 @@ class Run:
         if self._stop is None and self._deadline < math.inf and self.seconds_left <= 0:
             self._stop = Status.TIME_LIMIT
         return self._stop
+
+    @contextmanager
+    def interruptible(self, grace: float = 0.0) -> Iterator[None]:
+        """A block that is left, even inside a compiled call, `grace` seconds after the time limit."""
+        outer, start = _core.set_deadline(self.seconds_left + grace), perf_counter()
+        try:
+            yield
+        except _core.OutOfTime:
+            self._stop = self._stop or Status.TIME_LIMIT
+        finally:
+            _core.set_deadline(outer - (perf_counter() - start))
 
     @property
     def halted(self) -> bool:

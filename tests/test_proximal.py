@@ -197,8 +197,10 @@ def test_newton_converges_where_parts_of_the_plan_are_nearly_separate(shared_dat
     assert pinsot.verify(tiles.cost, tiles.a, tiles.b, result)
 
 
-@pytest.mark.filterwarnings("ignore::pinsot.ConvergenceWarning")
 @pytest.mark.parametrize("huge", [1e14, 1e16, 1e20])
-def test_rounding_in_the_weights_is_not_certified_across_a_huge_entry(huge):
-    result = pinsot.solve([[0.5, huge], [huge, 0.25]], [0.1 + 0.2, 0.7], [0.3, 0.7], finish=False)
-    assert result.status == "stalled" or result.value == pytest.approx(0.325, rel=1e-9)
+def test_rounding_in_the_weights_is_not_sent_across_a_huge_entry(huge):
+    problem = [[0.5, huge], [huge, 0.25]], [0.1 + 0.2, 0.7], [0.3, 0.7]
+    result = pinsot.solve(*problem, finish=False)
+    assert result.status == "optimal"
+    assert result.value == pytest.approx(0.325, rel=1e-9)
+    assert pinsot.verify(*problem, result)

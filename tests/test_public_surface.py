@@ -1,4 +1,4 @@
-"""The public names and signatures. What release 9617084 offered is pinned, and may only be added to."""
+"""The public names and signatures. What each release offered is pinned, and may only be added to."""
 
 import dataclasses
 import inspect
@@ -11,7 +11,8 @@ import pytest
 
 import pinsot
 
-# The tables from here to ADDED describe that release, and users' programs rest on them. Do not edit them.
+# The tables from here to ADDED describe releases, and users' programs rest on them. Do not edit them.
+# Release 9617084:
 SIGNATURES = {
     "solve": "(cost, a=None, b=None, *, reg=None, method=None, finish=True, tol=None, max_iter=None, "
     "time_limit=None, warm_start=None, threads=None, callback=None, verbose=False, options=None)",
@@ -66,7 +67,21 @@ FIELD_ORDER = {
 COUNTS = {"sweeps", "newton_steps", "cg_steps", "passes", "bytes_moved"}
 PHASES = {"setup", "coarse", "shortlist", "sweep", "newton", "simplex", "pricing"}
 
-# What has been added since. A new public name is a promise, so it must be listed here.
+# What release fcdd3fb added or extended:
+TRANSPORT_COST = "(x, y, a=None, b=None, *, metric='sqeuclidean', reg=None, unbalanced=None)"
+LATER_SIGNATURES = {
+    "solve": SIGNATURES["solve"].replace("reg=None,", "reg=None, unbalanced=None,"),
+    "verify": "(cost, a, b, result, *, tol=None)",
+    "sinkhorn_unbalanced": "(a, b, M, reg, reg_m, method='sinkhorn', reg_type='kl', c=None, warmstart=None, "
+    "numItermax=None, stopThr=1e-06, verbose=False, log=False)",
+    "sinkhorn_unbalanced2": "(a, b, M, reg, reg_m, method='sinkhorn', reg_type='kl', c=None, warmstart=None, "
+    "returnCost='linear', numItermax=None, stopThr=1e-06, verbose=False, log=False)",
+    "torch.transport_cost": TRANSPORT_COST,
+    "jax.transport_cost": TRANSPORT_COST,
+}
+LATER_ATTRIBUTES = {"Result": "marginals unbalanced", "Report": "failures tol"}
+
+# What has been added since the first release. A new public name is a promise, so it must be listed here.
 ADDED = {"sinkhorn_unbalanced", "sinkhorn_unbalanced2", "torch.transport_cost", "jax.transport_cost"}
 ADDED_ATTRIBUTES = {"Result": {"marginals", "unbalanced"}}
 
@@ -117,6 +132,24 @@ def test_names():
 @pytest.mark.parametrize("name", SIGNATURES)
 def test_signature(name):
     assert not breaks(attrgetter(name)(pinsot), SIGNATURES[name])
+
+
+@pytest.mark.parametrize("name", LATER_SIGNATURES)
+def test_later_signature(name):
+    if library := name.rpartition(".")[0]:
+        pytest.importorskip(library)
+    assert not breaks(attrgetter(name)(pinsot), LATER_SIGNATURES[name])
+
+
+def test_attributes_of_instances():
+    result = pinsot.solve([[1.0]])
+    instances = {"Result": result, "Report": pinsot.verify([[1.0]], None, None, result)}
+    for name, attributes in LATER_ATTRIBUTES.items():
+        assert set(attributes.split()) <= set(dir(instances[name]))
+    released = inspect.signature(eval(f"lambda {SIGNATURES['Options'][1:-1]}: None")).parameters
+    assert {name: getattr(pinsot.Options(), name) for name in released} == {
+        name: parameter.default for name, parameter in released.items()
+    }
 
 
 @pytest.mark.parametrize("name", ATTRIBUTES)

@@ -238,6 +238,7 @@ def pairwise(weights: ArrayLike, cost: Any, *, executor: Any = None, **solve_opt
         return values
     # So must the rows that cannot be served, if pairs are forbidden.
     shrinkable = valid and settings.warm_start is None and bool(matrix.max() < np.inf)
+    shrinkable &= settings.unbalanced_type != "TV"  # it can make mass where there is no weight
     jobs = _pair_jobs(pairs, rows, cost if matrix is None else matrix, shrinkable)
     for (i, j), result in zip(pairs, _solved(jobs, executor, settings), strict=True):
         values[i, j] = result.value

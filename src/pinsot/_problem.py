@@ -18,7 +18,7 @@ from pinsot._costs.intake import Layout, take_in
 from pinsot._errors import InfeasibleError
 from pinsot._penalties import Penalties
 from pinsot._types import Floats, Indices
-from pinsot._weights import take_weights
+from pinsot._weights import mass_within, take_weights
 
 
 def _some(noun: str, indices: Indices) -> str:
@@ -72,7 +72,7 @@ def inward_plan(layout: Layout, plan: Any) -> tuple[Indices, Indices, Floats]:
 
 
 class Problem:
-    """A cost and two marginals, each exact or penalised, all in the solver's layout."""
+    """A cost and two marginals, each exact, penalised or an upper bound, all in the solver's layout."""
 
     def __init__(
         self,
@@ -81,13 +81,20 @@ class Problem:
         b: ArrayLike | None,
         threads: int,
         penalties: Penalties | None = None,
+        mass: float | str | None = None,
     ) -> None:
         self.cost, self.layout = take_in(cost, threads)
         self.shape = self.cost.shape[::-1] if self.layout.transposed else self.cost.shape  # the caller's
         self.grid = cost if isinstance(cost, Grid) else None
         weights = take_weights(
-            a, b, self.shape, None if self.grid is None else self.grid.shape, balanced=penalties is None
+            a,
+            b,
+            self.shape,
+            None if self.grid is None else self.grid.shape,
+            balanced=penalties is None and mass is None,
+            default_total=None if mass is None else 1.0,
         )
+        self.mass = None if mass is None else mass_within(mass, weights)
         self.a, self.b = _inward(self.layout, weights.a, weights.b)
         self.total, self.allowance = weights.total, weights.allowance
         self.penalties = Penalties(*penalties[::-1]) if penalties and self.layout.transposed else penalties

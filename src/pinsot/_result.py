@@ -88,6 +88,13 @@ class Result:
     unbalanced : (float, float) or None
         The penalties on the row sums and the column sums. With them, `value` includes the penalties,
         `lower_bound` is the dual objective, and the potentials are not shifted.
+    unbalanced_type : {"KL", "TV"} or None
+        The kind of those penalties. Under total variation ``|u| <= l1`` and ``|v| <= l2``.
+    mass : float or None
+        The mass that moved, if it was given. The weights are then upper bounds, and ``u, v <= 0``.
+    threshold : float or None
+        The multiplier ``t`` of that mass: ``u_i + v_j + t <= C_ij``, and `lower_bound` includes ``t * mass``.
+        No dearer pair carries mass in an exact plan.
     history : tuple of Record
     stats : dict
         ``"method"``: the one that ran. ``"seconds"``: the time of each phase. ``"counts"``: passes over the
@@ -106,6 +113,9 @@ class Result:
     stats: dict[str, Any]
     _plan: Plan
     unbalanced: tuple[float, float] | None = field(default_factory=lambda: None)
+    unbalanced_type: str | None = None
+    mass: float | None = None
+    threshold: float | None = None
 
     def __getattr__(self, name: str) -> Any:
         """Builds a field that `deferred` left for its first use."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -31,12 +32,30 @@ class Settings(NamedTuple):
     options: Options
     unbalanced: Penalties | None
     earlier: Result | None  # whose potentials `warm_start` holds
+    unbalanced_type: str | None = None  # "KL" or "TV", if there are penalties
+    mass: float | str | None = None  # or "max"; it is checked against the weights
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the marginals put bounds on the potentials."""
+        return self.mass is not None or self.unbalanced_type == "TV"
 
     @property
     def tunes_the_loop(self) -> bool:
         """Whether an option asks for the loop. A cap on its steps does not, since taking none honours it."""
         options = self.options
         return options is not DEFAULT_OPTIONS and replace(options, max_outer=None) != DEFAULT_OPTIONS
+
+
+def _check_mass(mass: Any) -> float | str:
+    if isinstance(mass, str):
+        check_choice("mass", mass, ("max",), ", or a positive number")
+        return mass
+    if getattr(mass, "shape", None) == ():  # NumPy's scalars, and tensors with no axes
+        mass = mass.item()
+    if isinstance(mass, bool) or not isinstance(mass, numbers.Real):
+        raise TypeError(f"mass is {mass!r}; it must be a positive number, or 'max'")
+    return float(mass)
 
 
 def check_settings(
@@ -52,6 +71,8 @@ def check_settings(
     verbose: bool = False,
     options: Options | None = None,
     unbalanced: Any = None,
+    unbalanced_type: str = "KL",
+    mass: Any = None,
 ) -> Settings:
     reg = None if reg is None else check_number("reg", reg, zero=True) or None
     if reg is not None and not 1e-300 <= reg <= 1e300:
@@ -72,6 +93,14 @@ def check_settings(
         raise TypeError(f"callback is {callback!r}; it must be callable")
     if options is not None and not isinstance(options, Options):
         raise TypeError(f"options is {options!r}; it must be a pinsot.Options")
+    if unbalanced_type != "KL":
+        unbalanced_type = unbalanced_type.upper() if unbalanced_type in ("kl", "tv") else unbalanced_type
+        check_choice("unbalanced_type", unbalanced_type, ("KL", "TV"))
+    if mass is not None and unbalanced is not None:
+        raise ValueError(
+            "mass and unbalanced were both given; fix the mass that moves, or price it, not both"
+        )
+    penalties = None if unbalanced is None else check_penalties(unbalanced)
     return Settings(
         reg,
         method,
@@ -84,6 +113,8 @@ def check_settings(
         callback,
         bool(verbose),
         options or DEFAULT_OPTIONS,
-        None if unbalanced is None else check_penalties(unbalanced),
+        penalties,
         warm_start if isinstance(warm_start, Result) else None,
+        None if penalties is None else unbalanced_type,
+        None if mass is None else _check_mass(mass),
     )

@@ -31,6 +31,7 @@ def serves(settings: Settings) -> bool:
         and settings.method is None
         and settings.warm_start is None
         and settings.unbalanced is None
+        and settings.mass is None
         and settings.max_iter != 1
         and not settings.tunes_the_loop
     )

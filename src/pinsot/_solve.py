@@ -51,18 +51,21 @@ def make_result(problem: Problem, settings: Settings, run: Run, answer: Answer) 
         },
         plan,
         settings.unbalanced,
+        settings.unbalanced_type,
+        problem.mass,
+        answer.threshold,
     )
 
 
 def solve_quietly(cost: Any, a: ArrayLike | None, b: ArrayLike | None, settings: Settings) -> Result:
     """`solve`, with no warning."""
-    if result := solve_before_intake(cost, a, b, settings, solve_quietly):
+    if not settings.bounded and (result := solve_before_intake(cost, a, b, settings, solve_quietly)):
         return result
     may_be_small = _small.serves(settings)
     if may_be_small and not _small.is_watched(settings) and (result := _small.solve_as_given(cost, a, b)):
         return result
     run = Run(settings.threads, settings.max_iter, settings.time_limit, settings.callback, settings.verbose)
-    problem = Problem(cost, a, b, settings.threads, settings.unbalanced)
+    problem = Problem(cost, a, b, settings.threads, settings.unbalanced, settings.mass)
     try:
         if may_be_small and (result := _small.solve_checked(problem, run)):
             return result
@@ -113,6 +116,8 @@ def solve(
     *,
     reg: float | None = None,
     unbalanced: float | tuple[float, float] | None = None,
+    unbalanced_type: str = "KL",
+    mass: float | str | None = None,
     method: str | None = None,
     finish: bool = True,
     tol: float | None = None,
@@ -137,8 +142,13 @@ def solve(
     reg : float, optional
         ``None`` or 0 for the exact problem; positive for the entropic one.
     unbalanced : float or (float, float), optional
-        The weights of KL penalties on the row sums and the column sums, which then need not equal `a` and
+        The weights of penalties on the row sums and the column sums, which then need not equal `a` and
         `b`. ``inf`` keeps that marginal exact. The totals may differ, and nothing is rescaled.
+    unbalanced_type : {"KL", "TV"}
+        The penalties' kind: the Kullback-Leibler divergence, or total variation, ``sum(abs(X 1 - a))``.
+    mass : float or "max", optional
+        Partial transport: the weights are upper bounds, and this much moves. ``"max"`` is the smaller total,
+        so the larger side's weights are capacities. Nothing is rescaled, and ``None`` sums to 1.
     method : str, optional
         Exact: ``"pins"``, ``"proximal_sinkhorn"`` or ``"simplex"``. Entropic: ``"newton"`` or ``"sinkhorn"``.
         ``None`` picks the fastest.
@@ -197,6 +207,8 @@ def solve(
         verbose,
         options,
         unbalanced,
+        unbalanced_type,
+        mass,
     )
     result = solve_quietly(cost, a, b, settings)
     warn_if_unfinished(result)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _tuning as tuning
+from pinsot._bounded.exact import solve_with_dummies
 from pinsot._config import available_memory
 from pinsot._methods.answer import Answer, Start, WarmStart
 from pinsot._methods.earlier import from_earlier_plan
@@ -73,6 +74,10 @@ def _require_memory(problem: Problem) -> None:
 
 def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
     """Solves by the fastest way that the settings allow, and notes it in `run.method`."""
+    if settings.bounded:
+        if settings.reg is not None:
+            raise ValueError("mass and total variation are solved exactly; pass reg=None")
+        return solve_with_dummies(problem, settings, run, solve_problem)
     if answer := solve_reduced(problem, settings, run, solve_problem):
         return answer
     _require_memory(problem)

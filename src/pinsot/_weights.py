@@ -67,8 +67,12 @@ def take_weights(
     grid_shape: tuple[int, ...] | None = None,
     *,
     balanced: bool = True,
+    default_total: float | None = None,
 ) -> Weights:
-    """Float64 copies, uniform for None. If `balanced`, b is rescaled to the total of a."""
+    """Float64 copies. If `balanced`, b is rescaled to the total of a.
+
+    None is uniform, and sums to `default_total`, or else to the other side's total, or else to 1.
+    """
     m, n = shape
     allowance = ALLOWANCE
     if a is not None:
@@ -93,9 +97,27 @@ def take_weights(
             raise ValueError(
                 f"a sums to {total_a:.10g} and b to {total_b:.10g}; the totals must agree. "
                 "To normalise, pass a / a.sum() and b / b.sum(); "
-                "to let mass appear and vanish, pass unbalanced="
+                "to let mass appear and vanish, pass unbalanced=; "
+                'to treat the larger side as capacities, pass mass="max"'
             )
         b *= total_a / total_b
-    a = np.full(m, total / m) if a is None else a
-    b = np.full(n, total / n) if b is None else b
-    return Weights(a, b, total, allowance)
+    uniform = default_total or total
+    b = np.full(n, uniform / n) if b is None else b
+    return (
+        Weights(np.full(m, uniform / m), b, uniform, allowance)
+        if a is None
+        else Weights(a, b, total, allowance)
+    )
+
+
+def mass_within(mass: float | str, weights: Weights) -> float:
+    """The caller's mass, which rounding may have put above the smaller total."""
+    totals = weights.total, _core.total_of(weights.b)
+    if isinstance(mass, str):
+        return min(totals)
+    if not 0 < mass <= min(totals) * (1 + weights.allowance):
+        raise ValueError(
+            f"mass is {mass:.15g}, a sums to {totals[0]:.15g} and b to {totals[1]:.15g}; "
+            'mass must be positive and at most the smaller total, which mass="max" takes'
+        )
+    return min(mass, *totals)

@@ -65,7 +65,7 @@ def _softmin(
     return Part([], block.column_softmin(f[rows], eps, threads, cutoff))
 
 
-def _soft_minimum(eps: float | Floats, x: Floats, y: Floats) -> Floats:
+def soft_minimum(eps: float | Floats, x: Floats, y: Floats) -> Floats:
     least: Floats = np.minimum(x, y)
     if np.all(eps):
         both = np.maximum(x, y) < np.inf
@@ -128,7 +128,7 @@ class BlockCost(Cost):
     def column_softmin(
         self, f: Floats, eps: float | Floats, threads: int, cutoff: float = FULL_CUTOFF
     ) -> Floats:
-        task, combine = functools.partial(_softmin, f, eps, cutoff), functools.partial(_soft_minimum, eps)
+        task, combine = functools.partial(_softmin, f, eps, cutoff), functools.partial(soft_minimum, eps)
         return np.asarray(self._stacked(task, threads, combine)[0])
 
     def block(self, rows: Indices | None, columns: Indices | None, threads: int = 1) -> Floats:

@@ -49,3 +49,4 @@ class Answer(NamedTuple):
     v: Floats
     plan: PlanEntries | None  # None if entropic, or if no feasible plan was found
     exponents: Exponents | None = None
+    threshold: float | None = None  # the multiplier of a given mass

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pinsot._verify.bounded import check_bounded
 from pinsot._verify.entropic import check_entropic
 from pinsot._verify.exact import check_exact
 from pinsot._verify.marginals import Marginals
@@ -59,8 +60,9 @@ def verify(
 ) -> Report:
     """Recheck that a result is optimal, from its plan, its potentials and the original cost.
 
-    The result's status is not consulted. Its `reg` and `unbalanced` say which problem it claims to solve.
-    No large m x n array is built, and the blocks of a Dask array are checked on the workers that hold them.
+    The result's status is not consulted. Its `reg`, `unbalanced`, `unbalanced_type` and `mass` say which
+    problem it claims to solve. No large m x n array is built, and the blocks of a Dask array are checked
+    on the workers that hold them.
 
     Parameters
     ----------
@@ -109,7 +111,9 @@ def _failures(cost: Any, a: Any, b: Any, result: Result, tol: float | None) -> F
     if not (min(penalties) > 0 and 0 <= (result.reg or 0) < math.inf and 0 <= (tol or 0) < math.inf):
         yield "settings", f"no solve has reg={result.reg}, tol={tol} and the penalties {tuple(penalties)}"
         return
-    marginals = Marginals(a, b, reader.shape, (float(penalties[0]), float(penalties[1])))
+    mass = getattr(result, "mass", None)
+    bounded = mass is not None or getattr(result, "unbalanced_type", None) == "TV"
+    marginals = None if bounded else Marginals(a, b, reader.shape, (float(penalties[0]), float(penalties[1])))
     u, v = (np.asarray(side, dtype=np.float64) for side in result.potentials)
     if (u.shape, v.shape) != (reader.shape[:1], reader.shape[1:]):
         yield "potentials", f"their shapes are {u.shape} and {v.shape}; the cost's is {reader.shape}"
@@ -118,6 +122,9 @@ def _failures(cost: Any, a: Any, b: Any, result: Result, tol: float | None) -> F
         for k in np.flatnonzero(~np.isfinite(side)):
             yield "potentials", f"{name}[{k}] is {side[k]}"
             return
+    if marginals is None:
+        yield from check_bounded(reader, a, b, (u, v), result, tol)
+        return
     u, v = marginals.centred(u, v)
     if result.reg:
         yield from check_entropic(reader, marginals, u, v, result, tol or 0.0)

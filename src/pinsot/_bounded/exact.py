@@ -1,0 +1,217 @@
+"""Partial transport and total variation, reduced to a balanced problem with a dummy row and a dummy column.
+
+The dummy column takes what the rows do not send, and the dummy row gives what the columns do not receive.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import scipy.sparse
+
+from pinsot import _core
+from pinsot._bounded.variation import leftover_prices, nearest_columns, nearest_rows, row_minima
+from pinsot._costs.base import Cost
+from pinsot._costs.bordered import BorderedCost
+from pinsot._costs.dense import DenseCost
+from pinsot._costs.intake import Layout
+from pinsot._costs.sparse import rows_of
+from pinsot._errors import InfeasibleError
+from pinsot._methods.answer import Answer, PlanEntries
+from pinsot._methods.repair import sums_by
+from pinsot._methods.run import Run
+from pinsot._methods.survey import Survey
+from pinsot._plans import ExactPlan
+from pinsot._problem import Problem, inward_plan, outward_indices
+from pinsot._result import Status
+from pinsot._settings import Settings
+from pinsot._types import EPSILON, Floats, Indices, dot
+from pinsot._weights import ALLOWANCE
+
+MOST_COPIED = 2**16  # entries: up to here a bordered matrix is quicker than passes that Python puts together
+NO_SLACK = 4 * EPSILON  # of a side's total: with less to spare, that side is exact and needs no dummy
+CLIPPED = 2  # times the most that a pair can carry: a heavier weight would only cost the others their digits
+
+Pair = tuple[Floats, Floats]  # by row, and by column
+
+
+class Dummies:
+    """The reduction: `balanced` is the problem to solve, and `undo` turns its answer into the given one's."""
+
+    def __init__(self, given: Problem, run: Run) -> None:
+        self.given, self._run = given, run
+        (m, n), mass = given.cost.shape, given.mass
+        most = mass or min(_core.total_of(given.a), _core.total_of(given.b))
+        a, b = np.minimum(given.a, CLIPPED * most), np.minimum(given.b, CLIPPED * most)
+        totals = [_core.total_of(a), _core.total_of(b)]
+        if mass is None:
+            self._prices, corner, spare = leftover_prices(given, run), 0.0, totals
+        else:
+            # Flow between the dummies would move more than the mass. At this cost that never pays.
+            corner = Survey(given.cost).typical - 2 * min(float(row_minima(given.cost, run).min()), 0.0)
+            self._prices = np.zeros(m), np.zeros(n)
+            moved = next((total for total in totals if total - mass <= NO_SLACK * total), mass)
+            spare = [total - moved if total - moved > NO_SLACK * total else 0.0 for total in totals]
+        self._clipped = given.a - a, given.b - b
+        a, b = (np.append(side, extra) if extra else side for side, extra in ((a, spare[1]), (b, spare[0])))
+        right = self._prices[0] if spare[0] else None
+        bottom = np.append(self._prices[1], corner)[: b.size] if spare[1] else None
+        cost: Cost = BorderedCost(given.cost, right, bottom) if any(spare) else given.cost
+        if a.size * b.size <= MOST_COPIED:
+            cost = DenseCost(cost.block(None, None, run.threads))
+        self.balanced = balanced = given.part(cost, a, b)
+        balanced.penalties = balanced.mass = None
+        # The errors of both sides add up in the mass that moves.
+        balanced.allowance = max(given.allowance * most / balanced.total, ALLOWANCE) / 2
+
+    def settings(self, settings: Settings) -> Settings:
+        """Those for the balanced problem."""
+        plain = settings._replace(unbalanced=None, unbalanced_type=None, mass=None, earlier=None)
+        if settings.warm_start is None:
+            return plain
+        given, shape, earlier = self.given, self.balanced.shape, settings.earlier
+        u, v = given.start_from(settings.warm_start)
+        if given.mass is None:
+            t = 0.0
+        elif earlier is not None and earlier.threshold is not None:
+            t = earlier.threshold
+        else:
+            least = given.cost.price(v, np.full(u.size, np.inf), 0, self._run.threads).least
+            t = float(np.nan_to_num((least - u).min(), posinf=0.0))
+        if earlier is not None and earlier.tol is None and earlier.value < np.inf:
+            plan = ExactPlan(
+                self._with_dummies(inward_plan(given.layout, earlier.sparse_plan)), Layout(), shape
+            )
+            plain = plain._replace(earlier=replace(earlier, _plan=plan))
+        return plain._replace(warm_start=(np.append(u + t, 0.0)[: shape[0]], np.append(v, -t)[: shape[1]]))
+
+    def _with_dummies(self, plan: PlanEntries) -> PlanEntries:
+        (m, n), a, b = self.given.cost.shape, self.balanced.a, self.balanced.b
+        rows, columns, masses = rows_of(plan[0]), plan[1], plan[2]
+        right, bottom = a[:m] - sums_by(rows, masses, m), b[:n] - sums_by(columns, masses, n)
+        bottom = np.append(bottom, 0.0 if self.given.mass else masses.sum())[: b.size]
+        i = np.flatnonzero((right > ALLOWANCE * a[:m]) & (b.size > n))
+        j = np.flatnonzero((bottom > ALLOWANCE * b) & (a.size > m))
+        rows, columns = np.r_[rows, i, np.full(j.size, m)], np.r_[columns, np.full(i.size, n), j]
+        return _by_rows(rows, columns, np.r_[masses, right[i], bottom[j]], (a.size, b.size))
+
+    def undo(self, answer: Answer, finished: bool) -> Answer:
+        given, (m, n) = self.given, self.given.cost.shape
+        if answer.plan is None:
+            return self._with_potentials(answer, self._clipped)
+        rows, columns, masses = rows_of(answer.plan[0]), answer.plan[1], answer.plan[2]
+        right, bottom = (rows < m) & (columns == n), (rows == m) & (columns < n)
+        left_over = (
+            self._clipped[0] + sums_by(rows[right], masses[right], m),
+            self._clipped[1] + sums_by(columns[bottom], masses[bottom], n),
+        )
+        answer = self._with_potentials(answer, left_over if finished else self._clipped)
+        real, between_dummies = (rows < m) & (columns < n), float(masses[(rows == m) & (columns == n)].sum())
+        rows, columns, masses = rows[real], columns[real], masses[real]
+        if given.penalties is not None:
+            plan, paid, overfilled = self._settled(rows, columns, masses, left_over)
+            if finished:
+                answer.u[overfilled[0]], answer.v[overfilled[1]] = np.negative(given.penalties)
+        else:
+            assert given.mass is not None
+            masses *= given.mass / (given.mass + between_dummies)
+            plan, paid = (np.searchsorted(rows, np.arange(m + 1)), columns, masses), 0.0
+        rows, columns, masses = rows_of(plan[0]), plan[1], plan[2]
+        linear = dot(given.cost.pairs(rows, columns), masses) if masses.size else 0.0
+        excess = sums_by(rows, masses, m) - given.a, sums_by(columns, masses, n) - given.b
+        if given.penalties is None:
+            error = sum(np.maximum(side, 0).sum() for side in excess) + abs(masses.sum() - given.mass)
+        else:
+            sides = zip(excess, given.penalties, strict=True)
+            error = sum(np.abs(side).sum() for side, penalty in sides if penalty == np.inf)
+        return answer._replace(
+            value=linear + paid, value_linear=linear, marginal_error=float(error), plan=plan
+        )
+
+    def _settled(
+        self, rows: Indices, columns: Indices, masses: Floats, left_over: Pair
+    ) -> tuple[PlanEntries, float, tuple[Indices, Indices]]:
+        """Forces on nearest nodes what is dearer to give up. Returns the plan, its penalty, and them."""
+        cost, penalties, threads = self.given.cost, self.given.penalties, self._run.threads
+        assert penalties is not None
+        i, j = (
+            np.flatnonzero((left > 0) & (prices < penalty))
+            for left, prices, penalty in zip(left_over, self._prices, penalties, strict=True)
+        )
+        to, source = (
+            nearest_columns(cost, i, threads) if i.size else i,
+            nearest_rows(cost, j, threads) if j.size else j,
+        )
+        forced, lacks = (left_over[0][i], left_over[1][j]), (left_over[0].copy(), left_over[1].copy())
+        lacks[0][i] = lacks[1][j] = 0.0
+        off = (
+            float(np.abs(lacks[0] - sums_by(source, forced[1], cost.shape[0])).sum()),
+            float(np.abs(lacks[1] - sums_by(to, forced[0], cost.shape[1])).sum()),
+        )
+        plan = _by_rows(
+            np.r_[rows, i, source], np.r_[columns, to, j], np.concatenate([masses, *forced]), cost.shape
+        )
+        paid = sum(penalty * amount for penalty, amount in zip(penalties, off, strict=True) if amount)
+        return plan, paid, (source, to)
+
+    def _with_potentials(self, answer: Answer, left_over: Pair) -> Answer:
+        """Measures each side's potentials from its dummy's. A node with weight left over is at its price."""
+        given, (m, n) = self.given, self.given.cost.shape
+        sides, levels = [], []
+        for own, dummy, prices, weights, clipped, left in zip(
+            (answer.u[:m], answer.v[:n]),
+            (answer.v[n:], answer.u[m:]),
+            self._prices,
+            (given.a, given.b),
+            self._clipped,
+            left_over,
+            strict=True,
+        ):
+            level = float(dummy[0]) if dummy.size else -float(own[weights > 0].max())
+            # A clipped node's whole weight would magnify its distance from its price.
+            rise = float((prices - (own + level))[clipped > 0].max(initial=0))
+            sides.append(np.where(left > 0, prices, np.minimum(own + level + rise, prices)))
+            levels.append((level, rise))
+        (u, v), t = sides, None
+        if given.penalties is None:
+            t = -sum(map(sum, levels))
+        else:
+            u = np.maximum(u - levels[1][1], -given.penalties.rows)
+            v = np.maximum(v - levels[0][1], -given.penalties.columns)
+        bound = dot(given.a, u) + dot(given.b, v) + (t or 0.0) * (given.mass or 0.0)
+        return answer._replace(u=u, v=v, threshold=t, lower_bound=bound)
+
+    def infeasible(self, error: InfeasibleError) -> InfeasibleError:
+        """The balanced problem's proof is a least cut, so it tells how much can move."""
+        given, (m, n) = self.given, self.given.cost.shape
+        rows, columns = error.rows[error.rows < m], error.columns[error.columns < n]
+        most = np.delete(given.a, rows).sum() + given.b[columns].sum()
+        if given.layout.transposed:  # the other columns reach only the other rows
+            rows, columns = np.delete(np.arange(m), rows), np.delete(np.arange(n), columns)
+        return InfeasibleError(
+            f"no plan is feasible: mass is {given.mass:.12g}, "
+            f"but the allowed pairs can carry only {most:.12g}",
+            *map(np.sort, outward_indices(given.layout, rows, columns)),
+        )
+
+
+def _by_rows(rows: Indices, columns: Indices, masses: Floats, shape: tuple[int, int]) -> PlanEntries:
+    plan = scipy.sparse.csr_array((masses, (rows, columns)), shape=shape)
+    return plan.indptr, plan.indices, plan.data
+
+
+def solve_with_dummies(
+    problem: Problem, settings: Settings, run: Run, solve: Callable[[Problem, Settings, Run], Answer]
+) -> Answer:
+    # Entries and penalties range up to the largest float, and a pass reads infinity as a forbidden pair.
+    with np.errstate(all="ignore"):
+        dummies = Dummies(problem, run)
+        try:
+            answer = solve(dummies.balanced, dummies.settings(settings), run)
+        except InfeasibleError as error:
+            if problem.mass is None:
+                raise
+            raise dummies.infeasible(error) from None
+        return dummies.undo(answer, finished=settings.finish and answer.status is Status.OPTIMAL)

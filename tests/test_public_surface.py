@@ -83,6 +83,7 @@ LATER_ATTRIBUTES = {"Result": "marginals unbalanced", "Report": "failures tol"}
 
 # What has been added since the first release. A new public name is a promise, so it must be listed here.
 ADDED = {"sinkhorn_unbalanced", "sinkhorn_unbalanced2", "torch.transport_cost", "jax.transport_cost"}
+ADDED |= {"solve_gromov", "GromovResult"}
 ADDED_ATTRIBUTES = {"Result": {"marginals", "unbalanced", "unbalanced_type", "mass", "threshold"}}
 
 
@@ -98,6 +99,8 @@ def breaks(function, released):
     """Whether some call that fitted the released signature now fails or means something else."""
     before = list(inspect.signature(eval(f"lambda {released[1:-1]}: None")).parameters.values())
     now = [each.replace(annotation=each.empty) for each in inspect.signature(function).parameters.values()]
+    required = {each.name for each in before if each.default is each.empty}  # these may gain a default
+    now = [each.replace(default=each.empty) if each.name in required else each for each in now]
     positional = [each for each in before if each.kind is each.POSITIONAL_OR_KEYWORD]
     return (
         [each for each in now if each in before] != before
@@ -111,6 +114,7 @@ def breaks(function, released):
     [
         (lambda a, b=1, *, c=2: None, False),
         (lambda a, b=1, new=0, *, newer=0, c=2: None, False),
+        (lambda a=0, b=1, *, c=2: None, False),
         (lambda a, new=0, b=1, *, c=2: None, True),
         (lambda a, b=1, *, new, c=2: None, True),
         (lambda a, b=3, *, c=2: None, True),
@@ -168,7 +172,8 @@ def test_fields_keep_their_order():
 
 def test_statuses_and_errors():
     assert {status.name: status.value for status in pinsot.Status} == {
-        value.upper(): value for value in ("optimal", "max_iter", "time_limit", "stopped", "stalled")
+        value.upper(): value
+        for value in ("optimal", "max_iter", "time_limit", "stopped", "stalled", "stationary")
     }
     assert issubclass(pinsot.ConvergenceWarning, UserWarning)
     assert issubclass(pinsot.InfeasibleError, ValueError)

@@ -52,6 +52,7 @@ def test_the_status_is_a_string_enum(result):
         "time_limit",
         "stopped",
         "stalled",
+        "stationary",
     }
 
 

@@ -19,6 +19,7 @@ from pinsot._config import __version__, show_config
 from pinsot._costs import Grid, PointCloud
 from pinsot._errors import ConvergenceWarning, InfeasibleError
 from pinsot._options import Options
+from pinsot._problems import GromovResult, solve_gromov
 from pinsot._result import Record, Result, Status
 from pinsot._solve import solve
 from pinsot._verify import verify
@@ -26,6 +27,7 @@ from pinsot._verify import verify
 __all__ = [
     "ConvergenceWarning",
     "Grid",
+    "GromovResult",
     "InfeasibleError",
     "Options",
     "PointCloud",
@@ -44,6 +46,7 @@ __all__ = [
     "sinkhorn_unbalanced",
     "sinkhorn_unbalanced2",
     "solve",
+    "solve_gromov",
     "solve_many",
     "unpatch_pot",
     "verify",

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import os
+import sys
+import warnings
 from typing import Any
 
 import numpy as np
@@ -28,3 +31,11 @@ class InfeasibleError(ValueError):
 
 class ConvergenceWarning(UserWarning):
     """A solve ended before it could certify its answer. The result's status says why."""
+
+
+def warn_of_convergence(message: str) -> None:
+    """The warning points at the first line outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, ConvergenceWarning, stacklevel=level)

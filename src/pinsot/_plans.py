@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
 
-from pinsot._checks import allocate
+from pinsot._checks import allocate, finite_floats
 from pinsot._costs.intake import Layout
 from pinsot._costs.sparse import rows_of
 from pinsot._lazy import cached_property
@@ -24,6 +25,17 @@ class Plan(Protocol):
     def times(self, values: Floats) -> Floats: ...
 
     def marginals(self) -> tuple[Floats, Floats]: ...
+
+
+def mean_targets(times: Callable[[Floats], Floats], n: int, y: Any) -> Floats:
+    """Each source's mean of `y`, from the product with a plan of n columns."""
+    targets = finite_floats("y", y)
+    if targets.ndim not in (1, 2) or len(targets) != n:
+        raise ValueError(f"y has shape {targets.shape}; it must be ({n},) or ({n}, d), a row for each target")
+    sums = times(np.column_stack([targets, np.ones(n)]))
+    with np.errstate(invalid="ignore"):
+        means: Floats = sums[:, :-1] / sums[:, -1:]
+    return means if targets.ndim == 2 else means[:, 0]
 
 
 class ExactPlan:

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pinsot._checks import finite_floats
-from pinsot._plans import Plan
+from pinsot._plans import Plan, mean_targets
 from pinsot._types import Floats, Indices
 
 
@@ -28,6 +27,8 @@ class Status(str, enum.Enum):
     """The callback asked to stop."""
     STALLED = "stalled"
     """More time would not help: double precision, or the method's rate, is the limit."""
+    STATIONARY = "stationary"
+    """A descent on a problem that is not convex can gain no more. A better answer may lie elsewhere."""
 
     def __str__(self) -> str:
         return str(self.value)
@@ -178,15 +179,7 @@ class Result:
         ndarray, shape (m,) or (m, d)
             NaN for a source that sends nothing.
         """
-        targets, n = finite_floats("y", y), self.potentials[1].size
-        if targets.ndim not in (1, 2) or len(targets) != n:
-            raise ValueError(
-                f"y has shape {targets.shape}; it must be ({n},) or ({n}, d), a row for each target"
-            )
-        sums = self._plan.times(np.column_stack([targets, np.ones(n)]))
-        with np.errstate(invalid="ignore"):
-            means: Floats = sums[:, :-1] / sums[:, -1:]
-        return means if targets.ndim == 2 else means[:, 0]
+        return mean_targets(self._plan.times, self.potentials[1].size, y)
 
     def __repr__(self) -> str:
         m, n = (side.size for side in self.potentials)

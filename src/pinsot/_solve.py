@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import os
-import sys
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -12,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pinsot import _core, _small
 from pinsot._entropic_plan import EntropicPlan
-from pinsot._errors import ConvergenceWarning
+from pinsot._errors import warn_of_convergence
 from pinsot._methods.answer import Answer
 from pinsot._methods.run import Run
 from pinsot._options import Options
@@ -100,13 +97,9 @@ def _advice_on_stall(result: Result) -> str:
 def warn_if_unfinished(result: Result, subject: str = "the solve") -> None:
     if result.status is Status.OPTIMAL or result.status is Status.STOPPED:
         return
-    level, frame = 1, sys._getframe()
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
-        level, frame = level + 1, frame.f_back
     certificate = f"gap {result.gap:.3g} and marginal error {result.marginal_error:.3g}"
     advice = _advice_on_stall(result) if result.status is Status.STALLED else ""
-    message = f"{subject} ended as '{result.status}', with {certificate}{advice}"
-    warnings.warn(message, ConvergenceWarning, stacklevel=level)
+    warn_of_convergence(f"{subject} ended as '{result.status}', with {certificate}{advice}")
 
 
 def solve(

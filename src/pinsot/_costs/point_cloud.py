@@ -36,7 +36,7 @@ class PointCloud:
     Parameters
     ----------
     x, y : array_like, shapes (m, d) and (n, d)
-        Points as rows. A 1-D array is points on a line.
+        Points as rows. A 1-D array is points on a line. With no `y`, it is `x` against itself.
     metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"} or callable
         A callable takes two blocks of points and returns their block of costs. It must give a pair the same
         cost, to rounding, in every block.
@@ -48,10 +48,13 @@ class PointCloud:
     1.0
     """
 
-    def __init__(self, x: ArrayLike, y: ArrayLike, metric: str | BlockFunction = "sqeuclidean") -> None:
+    def __init__(
+        self, x: ArrayLike, y: ArrayLike | None = None, metric: str | BlockFunction = "sqeuclidean"
+    ) -> None:
         if not callable(metric):
             check_choice("metric", metric, METRICS, ", or a function of two blocks of points")
-        self._x, self._y, self._metric = _points("x", x, metric), _points("y", y, metric), metric
+        self._x, self._metric = _points("x", x, metric), metric
+        self._y = self._x if y is None else _points("y", y, metric)
         if not callable(metric) and self._x.shape[1] != self._y.shape[1]:
             raise ValueError(
                 f"x has shape {self._x.shape} and y {self._y.shape}; their dimensions must agree"

@@ -1,0 +1,99 @@
+"""An outer loop's limits and history, and the one place where it calls the solver."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from pinsot._errors import warn_of_convergence
+from pinsot._result import Result, Status
+from pinsot._settings import check_settings
+from pinsot._solve import solve_quietly
+from pinsot._types import Floats
+
+COLD_ENTRIES = 2**16  # a problem up to this size is solved faster afresh than from an earlier answer
+
+
+class Step(NamedTuple):
+    """One step of an outer loop.
+
+    Attributes
+    ----------
+    value : float
+        The objective after the step.
+    gap : float
+        What the step stood to gain, to first order.
+    seconds : float
+        Since the call began.
+    """
+
+    value: float
+    gap: float
+    seconds: float
+
+
+class OuterLoop:
+    def __init__(
+        self,
+        max_iter: int | None,
+        time_limit: float | None,
+        threads: int | None,
+        callback: Callable[[Any], Any] | None,
+        verbose: bool,
+    ) -> None:
+        self._settings = settings = check_settings(
+            max_iter=max_iter, time_limit=time_limit, threads=threads, callback=callback, verbose=verbose
+        )
+        self.threads = settings.threads
+        self.max_iter = settings.max_iter or sys.maxsize
+        self.history: list[Step] = []
+        self._start = perf_counter()
+        self._stopped = False
+        self._solves = 0
+
+    @property
+    def seconds(self) -> float:
+        return perf_counter() - self._start
+
+    @property
+    def stop(self) -> Status | None:
+        """Why the loop must end now, if it must."""
+        if self._stopped:
+            return Status.STOPPED
+        if self._settings.time_limit is not None and self.seconds >= self._settings.time_limit:
+            return Status.TIME_LIMIT
+        return Status.MAX_ITER if len(self.history) >= self.max_iter else None
+
+    def task(
+        self, cost: Any, a: Floats, b: Floats, earlier: Result | None, **options: Any
+    ) -> Callable[[], Result]:
+        """An exact solve within the time that is left. It can be sent to another process."""
+        self._solves += 1
+        limit = self._settings.time_limit
+        settings = check_settings(
+            warm_start=earlier if a.size * b.size > COLD_ENTRIES else None,
+            time_limit=None if limit is None else max(limit - self.seconds, 0.0),
+            **{"threads": self.threads, **options},
+        )
+        return partial(solve_quietly, cost, a, b, settings)
+
+    def record(self, value: float, gap: float) -> None:
+        step = Step(value, gap, self.seconds)
+        self.history.append(step)
+        self.show(f"step {len(self.history):<4} value {value:<17.10g} gap {gap:.2e}")
+        callback: Any = self._settings.callback
+        self._stopped = callback is not None and bool(callback(step))
+
+    def show(self, text: str) -> None:
+        if self._settings.verbose:
+            print(f"pinsot {self.seconds:8.3f} s  {text}", file=sys.stderr, flush=True)
+
+    def close(self, subject: str, status: Status, value: float) -> dict[str, Any]:
+        """Tells the user how the loop ended, and returns its statistics."""
+        self.show(f"{status:<9} value {value:.10g}")
+        if status not in (Status.STATIONARY, Status.STOPPED):
+            warn_of_convergence(f"{subject} ended as '{status}', before its value had settled")
+        return {"seconds": {"total": self.seconds}, "counts": {"solves": self._solves}}

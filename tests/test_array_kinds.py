@@ -62,6 +62,8 @@ def verified(hold):
 
 
 def without_gradients(array):
+    if isinstance(array, list):
+        return [without_gradients(item) for item in array]
     return array.detach() if hasattr(array, "detach") else array
 
 

@@ -186,8 +186,18 @@ def test_calls_inside_compile(run_python):
             ours, expected = compiled(x, y), loss(x, y)
             torch.testing.assert_close(ours, expected)
             torch.testing.assert_close(torch.autograd.grad(ours, x), torch.autograd.grad(expected, x))
+
+        def solves(M):
+            pinsot.solve(M), pinsot.emd([], [], M), pinsot.linear_sum_assignment(M)
+            pinsot.sinkhorn_unbalanced([], [], M, 1.0, 1.0), pinsot.solve_many([(M, None, None)])
+            return pinsot.solve(pinsot.PointCloud(M, M), reg=1.0).plan
+
+        M = torch.rand(5, 6)
+        assert (torch.compile(solves, backend="eager")(M) == solves(M)).all()
+        traced = {code().co_filename for code in torch._dynamo.convert_frame.input_codes.seen if code()}
+        print(*(file.rpartition("pinsot")[2][1:] for file in traced if file.startswith(pinsot.__path__[0])))
     """
-    run_python(script)
+    assert run_python(script) == "_tensors.py"  # the wrapper that breaks the graph
 
 
 @pytest.mark.parametrize("name", [name for name in ALL_LOSSES if "emd2" not in name])

@@ -1,5 +1,6 @@
 #include "costs/screen_pass.hpp"
 
+#include <limits>
 #include <numeric>
 
 #include "costs/instruction_set.hpp"
@@ -311,7 +312,9 @@ void Sieve::record(const Candidates& candidates) {
     for (Index t = 0; t < count; ++t) values_[t] = candidates.list[t].low;
     const double first_left_out =
         kth_smallest(values_.data(), count, pass_.record_length_ + 1, scratch_.data());
-    floor = std::min(floor, std::nextafter(first_left_out, -kInfinity));
+    // Where the caller flushes denormals to zero, as JAX does, the next number below 0 still equals 0.
+    const double normal_step = std::numeric_limits<double>::min();
+    floor = std::min({floor, std::nextafter(first_left_out, -kInfinity), first_left_out - normal_step});
   }
   record.row_floors[i] = floor;
   for (const Candidate& candidate : candidates.list)

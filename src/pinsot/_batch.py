@@ -5,8 +5,7 @@ from __future__ import annotations
 import inspect
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from time import perf_counter
 from typing import Any
@@ -15,15 +14,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pinsot import _core, _small
-from pinsot._checks import check_finite, dense_array, first_where, place
+from pinsot._checks import check_finite, check_labels, dense_array, first_where, place
 from pinsot._costs import Grid
 from pinsot._costs.dense import readable
 from pinsot._costs.intake import take_in
 from pinsot._errors import InfeasibleError
+from pinsot._parallel import Checkpoint, map_on_threads
 from pinsot._result import Result, Status
 from pinsot._settings import Settings, check_settings
 from pinsot._small import Arguments
 from pinsot._solve import solve_quietly, warn_if_unfinished
+from pinsot._tensors import outside_compiler
 from pinsot._types import Floats
 
 CHUNK, SENT_CHUNK = 1024, 128  # problems that are solved together, here or on a worker
@@ -60,13 +61,11 @@ def _is_compiled(settings: Settings) -> bool:
 def _solve_generally(jobs: list[Job], settings: Settings) -> list[Result]:
     if not len(jobs) >= 2 * settings.threads > 2 or settings.callback is not None:
         return [_solve_one(job, settings) for job in jobs]
-    from concurrent.futures import ThreadPoolExecutor  # slow to import
 
-    pool = ThreadPoolExecutor(settings.threads)
-    try:
-        return list(pool.map(partial(_solve_one, settings=settings._replace(threads=1)), jobs))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    def solve_watched(job: Job, checkpoint: Checkpoint) -> Result:
+        return _solve_one(job, settings._replace(threads=1, callback=lambda record: checkpoint()))
+
+    return map_on_threads(solve_watched, jobs, settings.threads)
 
 
 class _Chunk:
@@ -117,29 +116,35 @@ def _settings_of(executor: Any, options: dict[str, Any]) -> Settings:
 
 def _solved(jobs: Iterable[tuple[Name, Any]], executor: Any, given: Settings) -> Iterator[Result]:
     settings = given._replace(verbose=False)
-    waiting: deque[tuple[list[Name], Callable[[], list[Result]]]] = deque()
+    waiting: deque[tuple[list[Name], Any]] = deque()  # each with its chunk, or its future on the executor
     chunks = _chunks(jobs, 2 * settings.threads, CHUNK) if executor is None else _chunks(jobs, 1, SENT_CHUNK)
     start = shown = perf_counter()
     done = 0
-    while True:
-        for chunk in islice(chunks, (1 if executor is None else IN_FLIGHT) - len(waiting)):
-            task = _Chunk(chunk, settings).solve
-            names = [name for name, _ in chunk]
-            waiting.append((names, task if executor is None else executor.submit(task).result))
-        if given.verbose and (not waiting or perf_counter() > shown + PROGRESS_SECONDS):
-            shown = perf_counter()
-            print(f"pinsot {shown - start:8.3f} s  {done} problems solved", file=sys.stderr, flush=True)
-        if not waiting:
-            return
-        names, wait = waiting.popleft()
-        results, optimal = wait(), Status.OPTIMAL
-        for name, result in zip(names, results, strict=True):
-            if result.status is not optimal:
-                warn_if_unfinished(result, _shown(name))
-        yield from results
-        done += len(names)
+    try:
+        while True:
+            for chunk in islice(chunks, (1 if executor is None else IN_FLIGHT) - len(waiting)):
+                task = _Chunk(chunk, settings)
+                names = [name for name, _ in chunk]
+                waiting.append((names, task if executor is None else executor.submit(task.solve)))
+            if given.verbose and (not waiting or perf_counter() > shown + PROGRESS_SECONDS):
+                shown = perf_counter()
+                print(f"pinsot {shown - start:8.3f} s  {done} problems solved", file=sys.stderr, flush=True)
+            if not waiting:
+                return
+            names, pending = waiting.popleft()
+            results, optimal = pending.solve() if executor is None else pending.result(), Status.OPTIMAL
+            for name, result in zip(names, results, strict=True):
+                if result.status is not optimal:
+                    warn_if_unfinished(result, _shown(name))
+            yield from results
+            done += len(names)
+    finally:
+        if executor is not None:
+            for _, future in waiting:
+                future.cancel()
 
 
+@outside_compiler
 def solve_many(
     problems: Iterable[tuple[Any, Any, Any]], *, executor: Any = None, **solve_options: Any
 ) -> list[Result]:
@@ -169,6 +174,7 @@ def solve_many(
 
 def _histograms(weights: ArrayLike, cost: Any) -> NDArray[Any]:
     """In their own type, since `solve` allows for the rounding of a narrow one."""
+    check_labels(cost, weights, weights, ("weights", "weights"))
     rows = dense_array("weights", weights)
     check_finite("weights", rows)
     if rows.ndim != 2 and not (isinstance(cost, Grid) and rows.shape[1:] == cost.shape):
@@ -193,6 +199,7 @@ def _pair_jobs(
             yield name, (cost, rows[i], rows[j])
 
 
+@outside_compiler
 def pairwise(weights: ArrayLike, cost: Any, *, executor: Any = None, **solve_options: Any) -> Floats:
     """The matrix of transport values between all rows of `weights`, under one cost.
 

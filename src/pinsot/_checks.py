@@ -13,6 +13,7 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
+from pinsot._errors import warn_caller
 from pinsot._tensors import epsilon_of, from_torch, in_numpy_type, is_instance, is_widened, widened
 from pinsot._types import Floats
 
@@ -124,6 +125,22 @@ def finite_floats(name: str, value: Any) -> Floats:
     array = np.array(dense_array(name, value), dtype=np.float64, order="C")
     check_finite(name, array)
     return array
+
+
+def check_labels(cost: Any, a: Any, b: Any, names: tuple[str, str] = ("a", "b")) -> None:
+    """Warns if pandas weights have the labels of the cost's rows or columns, in another order."""
+    if not is_instance(cost, "pandas", "DataFrame"):
+        return
+    for name, weights, side in zip(names, (a, b), ("index", "columns"), strict=True):
+        if not (is_instance(weights, "pandas", "Series") or is_instance(weights, "pandas", "DataFrame")):
+            continue
+        axis = 1 if name == "weights" and weights.ndim == 2 else 0  # `pairwise` has a histogram in each row
+        ours, theirs = weights.axes[axis], getattr(cost, side)
+        if not ours.equals(theirs) and set(ours) == set(theirs):
+            warn_caller(
+                f"{name} has the labels of cost.{side} in another order, but weights are read by position; "
+                f"to align them, pass {name}.reindex({'columns=' * axis}cost.{side})"
+            )
 
 
 def check_number(name: str, value: Any, *, zero: bool = False, most: float = math.inf) -> float:

@@ -33,9 +33,14 @@ class ConvergenceWarning(UserWarning):
     """A solve ended before it could certify its answer. The result's status says why."""
 
 
-def warn_of_convergence(message: str) -> None:
-    """The warning points at the first line outside this package."""
+def warn_caller(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warns at the caller's line, past our own frames and those that keep PyTorch's compiler out of them."""
+    ours, compiler = os.path.dirname(__file__), os.path.join("torch", "_dynamo")
     level, frame = 1, sys._getframe()
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(os.path.dirname(__file__)):
+    while frame.f_back and ((file := frame.f_code.co_filename).startswith(ours) or compiler in file):
         level, frame = level + 1, frame.f_back
-    warnings.warn(message, ConvergenceWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
+
+
+def warn_of_convergence(message: str) -> None:
+    warn_caller(message, ConvergenceWarning)

@@ -11,7 +11,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from pinsot import _core
-from pinsot._checks import check_finite, place, real_array
+from pinsot._checks import check_finite, check_labels, place, real_array
 from pinsot._costs import Grid
 from pinsot._costs.base import Cost
 from pinsot._costs.intake import Layout, take_in
@@ -83,6 +83,7 @@ class Problem:
         penalties: Penalties | None = None,
         mass: float | str | None = None,
     ) -> None:
+        check_labels(cost, a, b)
         self.cost, self.layout = take_in(cost, threads)
         self.shape = self.cost.shape[::-1] if self.layout.transposed else self.cost.shape  # the caller's
         self.grid = cost if isinstance(cost, Grid) else None

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pinsot._plans import Plan, mean_targets
+from pinsot._tensors import outside_compiler
 from pinsot._types import Floats, Indices
 
 
@@ -129,6 +130,7 @@ class Result:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     @property
+    @outside_compiler
     def marginals(self) -> tuple[Floats, Floats]:
         """The plan's row sums and column sums, with no dense plan."""
         return self._plan.marginals()
@@ -144,6 +146,7 @@ class Result:
         return self._plan.sparse
 
     @property
+    @outside_compiler
     def plan(self) -> Floats:
         """The plan as a dense array, built on first use. Raises MemoryError if that cannot fit."""
         return self._plan.dense
@@ -166,6 +169,7 @@ class Result:
                 )
         return np.array(plan.indices, dtype=np.intp)
 
+    @outside_compiler
     def barycentric_map(self, y: ArrayLike) -> Floats:
         """Each source's mean target, with no dense plan.
 

@@ -19,6 +19,7 @@ from pinsot._reductions import solve_before_intake
 from pinsot._result import Record, Result, Status
 from pinsot._settings import Settings, check_settings
 from pinsot._strategy import solve_problem
+from pinsot._tensors import outside_compiler
 
 
 def make_result(problem: Problem, settings: Settings, run: Run, answer: Answer) -> Result:
@@ -102,6 +103,7 @@ def warn_if_unfinished(result: Result, subject: str = "the solve") -> None:
     warn_of_convergence(f"{subject} ended as '{result.status}', with {certificate}{advice}")
 
 
+@outside_compiler
 def solve(
     cost: Any,
     a: ArrayLike | None = None,

@@ -74,6 +74,11 @@ def padding_error(name: str, layout: str, remedy: str) -> ValueError:
 def from_torch(name: str, tensor: Any) -> Any:
     """A NumPy array, which shares the tensor's memory where it can; or a SciPy array, if it is sparse."""
     torch = sys.modules["torch"]
+    # The first has no memory of its own, and the second would record the answer as a constant.
+    if torch._is_functional_tensor(tensor) or torch.jit.is_tracing():
+        raise TypeError(
+            f"{name} is under torch.func.functionalize or torch.jit.trace, which cannot hold a solve"
+        )
     tensor = tensor.detach()
     if tensor.layout != torch.strided:
         return _from_sparse_torch(name, tensor)
@@ -88,16 +93,23 @@ def from_torch(name: str, tensor: Any) -> Any:
         ) from None
 
 
+def _apply(function: Callable[..., Any], positional: Any, keywords: Any) -> Any:
+    return function(*positional, **keywords)
+
+
+_hidden: list[Callable[..., Any]] = []  # `_apply` with the compiler off, once that is loaded
+
+
 def outside_compiler(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
     """Keeps `torch.compile` out of a function, whose NumPy calls it would otherwise rewrite."""
-    hidden: list[Callable[Parameters, Returned]] = []
 
     @functools.wraps(function)
     def call(*positional: Parameters.args, **keywords: Parameters.kwargs) -> Returned:
         if "torch._dynamo" not in sys.modules:  # It is slow to import, and until then nothing is compiled.
             return function(*positional, **keywords)
-        if not hidden:
-            hidden.append(sys.modules["torch"].compiler.disable(function))
-        return hidden[0](*positional, **keywords)
+        if not _hidden:
+            _hidden.append(sys.modules["torch"].compiler.disable(_apply))
+        answer: Returned = _hidden[0](function, positional, keywords)
+        return answer
 
     return call

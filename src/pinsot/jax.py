@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from pinsot._compat.arguments import check_constant
-from pinsot._compat.losses import CloudValue
+from pinsot._compat.losses import CloudValue, ExactValue
 from pinsot._extras import require
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def emd2(a: Any, b: Any, M: Any) -> "Array":
     >>> jax.grad(emd2, argnums=2)(None, None, M).tolist()
     [[0.5, 0.0], [0.0, 0.5]]
     """
-    return jax_backend.exact_values(a, b, M)
+    return jax_backend.differentiable(ExactValue(), (a, b, M))
 
 
 def transport_cost(

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from pinsot._compat.arguments import check_constant
-from pinsot._compat.losses import CloudValue
+from pinsot._compat.losses import CloudValue, ExactValue
 from pinsot._extras import require
 from pinsot._tensors import outside_compiler
 
@@ -17,6 +17,7 @@ require("torch", "torch")
 from pinsot._compat.backends import torch_backend  # noqa: E402  (only once PyTorch is known to be there)
 
 
+@outside_compiler
 def emd2(a: Any, b: Any, M: Any) -> "Tensor":
     """Return the exact transport cost, differentiable in the cost and the weights.
 
@@ -43,7 +44,7 @@ def emd2(a: Any, b: Any, M: Any) -> "Tensor":
     >>> M.grad.tolist()
     [[0.5, 0.0], [0.0, 0.5]]
     """
-    value: Tensor = torch_backend.exact_values(a, b, M)
+    value: Tensor = torch_backend.differentiable(ExactValue(), (a, b, M))
     return value
 
 

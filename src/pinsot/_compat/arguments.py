@@ -3,12 +3,10 @@
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 
-from pinsot._checks import dense_array
+from pinsot._checks import check_labels, dense_array
 from pinsot._compat.backends import NUMPY, Backend, framework_of
-from pinsot._compat.conventions import cheapest_edges, is_uniform
-from pinsot._costs.sparse import check_unpadded
+from pinsot._compat.conventions import as_pot_reads, is_uniform
 
 
 def check_constant(name: str, value: Any) -> Any:
@@ -28,22 +26,22 @@ class Arguments:
     __slots__ = ("backend", "framework", "given")
 
     def __init__(self, a: Any, b: Any, M: Any) -> None:
-        self.given: tuple[Any, ...] = (None if is_uniform(a) else a, None if is_uniform(b) else b, M)
         plain = type(M) is type(a) is type(b) is np.ndarray
         self.framework = None if plain else framework_of(a, b, M)
         self.backend: Backend = self.framework or NUMPY
+        if self.framework is not None:
+            a, b, M = map(self.framework.stacked, (a, b, M))
+        self.given: tuple[Any, ...] = (None if is_uniform(a) else a, None if is_uniform(b) else b, M)
 
     def to_numpy(self) -> tuple[Any, Any, Any]:
         """`a, b, M` for the solver."""
         a, b, M = self.given
+        check_labels(M, a, b)
         if self.framework is not None:
             a, b = (self.framework.to_numpy(weights, dense=True) for weights in (a, b))
             M = self.framework.to_numpy(M)
-        if type(M) is not np.ndarray and scipy.sparse.issparse(M) and M.ndim == 2:
-            check_unpadded("M", M)
-            edges = M.tocoo()
-            M = cheapest_edges(edges.row, edges.col, edges.data, M.shape)
-        return None if a is None else dense_array("a", a), None if b is None else dense_array("b", b), M
+        a, b = None if a is None else dense_array("a", a), None if b is None else dense_array("b", b)
+        return a, b, M if type(M) is np.ndarray else as_pot_reads(M)
 
     def first_float(self) -> Any:
         """The array whose type POT's exact solvers give their outputs, or None."""

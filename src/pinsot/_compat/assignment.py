@@ -17,11 +17,13 @@ from pinsot._errors import InfeasibleError
 from pinsot._result import Result, Status
 from pinsot._settings import check_settings
 from pinsot._solve import solve_quietly
+from pinsot._tensors import outside_compiler
 
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 SAMPLED_ROWS = 32  # of a large matrix, which with the matched entries show how fine its costs are
 
 
+@outside_compiler
 def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> Pairs:
     """Match rows to columns at the least total cost, as `scipy.optimize.linear_sum_assignment` does.
 

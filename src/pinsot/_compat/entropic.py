@@ -10,7 +10,7 @@ import numpy as np
 
 from pinsot._checks import real_array
 from pinsot._compat.arguments import Arguments, check_constant
-from pinsot._compat.conventions import positive_count, weight_columns
+from pinsot._compat.conventions import positive_count, shape_of, transposed, weight_columns
 from pinsot._compat.losses import EntropicLinearValue, entropic_gradients, solve_as_sinkhorn
 from pinsot._result import Result
 from pinsot._tensors import outside_compiler
@@ -121,20 +121,15 @@ def sinkhorn2(
     framework = call.arguments.framework
     if framework is not None and not log and warmstart is None and _is_one_call(*call.arguments.given):
         a, b, M = call.arguments.given  # This route reads no data in Python, so it works under jit and vmap.
-        if call.has_columns:
-            b = b.T if hasattr(b, "T") else real_array("b", b).T
+        b = transposed(b) if call.has_columns else b
         return framework.differentiable(EntropicLinearValue(**call.options), (a, b, M))
     results = call.run(warmstart)
     return (call.losses(results), call.log(results)) if log else call.losses(results)
 
 
-def _shape(name: str, x: Any) -> tuple[int, ...]:
-    return tuple(np.shape(real_array(name, x) if isinstance(x, list | tuple) else x))
-
-
 def _is_one_call(a: Any, b: Any, M: Any) -> bool:
     """Whether the shapes are POT's. Further axes are an error here, not a batch."""
-    return _shape("a", a)[1:] in ((), (1,)) and len(_shape("b", b)) <= 2 and len(_shape("M", M)) == 2
+    return shape_of("a", a)[1:] in ((), (1,)) and len(shape_of("b", b)) <= 2 and len(shape_of("M", M)) == 2
 
 
 class _Call:
@@ -161,7 +156,7 @@ class _Call:
         if self.reg is None or not self.reg > 0:
             raise ValueError(f"reg is {reg!r}; it must be positive (emd and emd2 solve the exact problem)")
         self.reg = float(self.reg)
-        shape = _shape("b", b)
+        shape = shape_of("b", self.arguments.given[1])
         self.has_columns = len(shape) == 2
         if self.has_columns and not shape[1]:
             raise ValueError(f"b has shape {shape}; it needs at least one column")

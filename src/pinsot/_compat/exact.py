@@ -8,13 +8,24 @@ import scipy.sparse
 from pinsot import _core
 from pinsot._batch import solve_many
 from pinsot._compat.arguments import Arguments
-from pinsot._compat.conventions import OPTIMAL, positive_count, result_code, weight_columns
+from pinsot._compat.conventions import (
+    OPTIMAL,
+    positive_count,
+    rescaled,
+    result_code,
+    shape_of,
+    transposed,
+    weight_columns,
+)
 from pinsot._compat.gradients import gradients_of
+from pinsot._compat.losses import ExactValue
 from pinsot._result import Result
 from pinsot._small import BY_TYPE
 from pinsot._solve import solve
+from pinsot._tensors import outside_compiler
 
 
+@outside_compiler
 def emd(
     a: Any,
     b: Any,
@@ -71,11 +82,12 @@ def emd(
     arguments = Arguments(a, b, M)
     options = _solve_options(arguments, numItermax, numThreads, potentials_init)
     a, b, M = arguments.to_numpy()
-    result = solve(M, *((a, b) if check_marginals else _balanced(a, b)), **options)
+    result = solve(M, *((a, b) if check_marginals else rescaled(a, b)), **options)
     plan = _plan(arguments, result, M)
     return (plan, _log(arguments, result, result.value)) if log else plan
 
 
+@outside_compiler
 def emd2(
     a: Any,
     b: Any,
@@ -120,10 +132,12 @@ def emd2(
     options = _solve_options(arguments, numItermax, numThreads, potentials_init)
     given_a, given_b, given_M = arguments.given
     framework = arguments.framework
-    if framework is not None and check_marginals and not (log or return_matrix):
-        has_columns = np.ndim(given_b) == 2 and np.ndim(M) == 2
-        if not has_columns:  # This route reads no data in Python, so it also works under jax.jit.
-            return framework.exact_values(*arguments.given, **options)
+    if framework is not None and not (log or return_matrix):
+        # This route reads no data in Python, so it also works under jit and vmap.
+        loss = ExactValue(rescales=not check_marginals, **options)
+        if len(shape_of("b", given_b)) == len(shape_of("M", given_M)) == 2:
+            return list(framework.differentiable(loss, (given_a, transposed(given_b), given_M)))
+        return framework.differentiable(loss, arguments.given)
     a, b, M = arguments.to_numpy()
 
     def answer(result: Result, target: Any) -> Any:
@@ -140,8 +154,8 @@ def emd2(
 
     columns = weight_columns(b)
     if columns is None:
-        return answer(solve(M, *((a, b) if check_marginals else _balanced(a, b)), **options), given_b)
-    problems = [(M, *((a, column) if check_marginals else _balanced(a, column))) for column in columns]
+        return answer(solve(M, *((a, b) if check_marginals else rescaled(a, b)), **options), given_b)
+    problems = [(M, *((a, column) if check_marginals else rescaled(a, column))) for column in columns]
     targets = weight_columns(given_b) if arguments.backend.is_traced(given_b) else None
     return list(map(answer, solve_many(problems, **options), targets or columns))
 
@@ -155,16 +169,6 @@ def _solve_options(arguments: Arguments, cap: Any, threads: Any, potentials: Any
     if potentials is not None and all(side is not None for side in potentials):  # POT needs both, too.
         options["warm_start"] = tuple(map(arguments.backend.to_numpy, potentials))
     return options
-
-
-def _balanced(a: Any, b: Any) -> tuple[Any, Any]:
-    """The weights, with `b` rescaled to the total of `a`, which is 1 if `a` is uniform."""
-    if b is None:
-        return a, b
-    wanted, total = 1.0 if a is None else a.sum(dtype=np.float64), b.sum(dtype=np.float64)
-    if not (0 < total < np.inf and 0 < wanted < np.inf):
-        return a, b  # The solver names the entry at fault.
-    return a, b.astype(np.float64) * (wanted / total)
 
 
 def _plan(arguments: Arguments, result: Result, M: Any) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import scipy.sparse
 
 from pinsot._batch import solve_many
 from pinsot._checks import check_choice, dense_array, real_array
-from pinsot._compat.conventions import is_uniform
+from pinsot._compat.conventions import as_pot_reads, is_uniform, rescaled
 from pinsot._compat.gradients import Sides, linear_cost_gradients, weight_gradients
 from pinsot._compat.point_gradients import point_gradients
 from pinsot._costs.point_cloud import METRICS, PointCloud
@@ -24,7 +24,19 @@ from pinsot._types import Floats
 Problem = tuple[Any, Any, Any]  # cost, a, b
 Shape = tuple[int, ...]
 
-NO_SECOND_DERIVATIVES = "transport_cost and sinkhorn2 have first derivatives only, and a second was asked for"
+NO_SECOND_DERIVATIVES = (
+    "pinsot's losses have first derivatives only, and a second was asked for; "
+    "emd2 has them in its cost alone, or in its weights alone"
+)
+
+
+def linear_in(moving: Collection[int], piecewise_linear: bool) -> set[int]:
+    """The inputs in which the gradients in the `moving` ones are constant, each by its place.
+
+    An exact value is piecewise linear in its weights, and in its cost, but not in both together.
+    """
+    groups = ({0, 1}, {2}) if piecewise_linear and moving else ()
+    return next((group for group in groups if group.issuperset(moving)), set())
 
 
 def _shape(x: Any) -> Shape:
@@ -36,7 +48,7 @@ class Loss(ABC):
 
     names: tuple[str, ...]
     ranks: tuple[int, ...]  # how many trailing axes of each input belong to one problem
-    piecewise_linear = False  # in each input, so that its gradients may count as constants
+    piecewise_linear = False  # see `linear_in`
 
     def __init__(self, **options: Any) -> None:
         self.options = options
@@ -140,7 +152,8 @@ class MatrixLoss(Loss):
     def _read(self, name: str, x: Any) -> Any:
         if name != "M":
             return dense_array(name, x)
-        return x if len(getattr(x, "shape", ())) == 2 else real_array(name, x)  # `solve` takes any one cost
+        is_one_cost = len(getattr(x, "shape", ())) == 2  # `solve` takes any kind
+        return as_pot_reads(x) if is_one_cost else real_array(name, x)
 
     def _reshaped(self, inputs: list[Any]) -> list[Any]:
         a, b, M = inputs
@@ -153,6 +166,13 @@ class ExactValue(MatrixLoss):
     """`emd2`, with POT's gradients."""
 
     piecewise_linear = True
+
+    def __init__(self, rescales: bool = False, **options: Any) -> None:
+        super().__init__(**options)
+        self.rescales = rescales
+
+    def _solve(self, problems: list[Problem]) -> list[Result]:
+        return super()._solve([(M, *rescaled(a, b)) for M, a, b in problems] if self.rescales else problems)
 
     def _gradients(self, result: Result, problem: Problem, wanted: Sequence[int]) -> Sequence[Any]:
         u, v = result.potentials

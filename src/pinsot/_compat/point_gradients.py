@@ -7,7 +7,6 @@ metric's slope at x_i - y_j. Where a metric has a kink, at a difference of zero,
 from __future__ import annotations
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -16,6 +15,7 @@ from pinsot._compat.gradients import LEAST_EXPONENT, Sides
 from pinsot._config import resolve_threads
 from pinsot._costs.cloud import cosine_points
 from pinsot._costs.point_cloud import PointCloud
+from pinsot._parallel import Checkpoint, map_on_threads
 from pinsot._result import Result
 from pinsot._types import Floats, Indices
 
@@ -65,12 +65,13 @@ class _EntropicSums(_Sums):
             self.f = u + self.reg * np.log(sides.a / self.total)
             self.g = self.v + self.reg * np.log(sides.b)
 
-    def add_rows(self, rows: Indices, columns: Indices) -> None:
+    def add_rows(self, rows: Indices, columns: Indices, checkpoint: Checkpoint) -> None:
+        checkpoint()
         if rows.size * columns.size > BLOCK_ENTRIES and self.x.shape[1] <= MOST_SKIPPING_DIMENSIONS:
             columns = self._within_reach(rows, columns)
         if rows.size > LEAF_ROWS and rows.size * columns.size > BLOCK_ENTRIES:
             for half in _halves(self.x, rows):
-                self.add_rows(half, columns)
+                self.add_rows(half, columns, checkpoint)
             return
         add = {"sqeuclidean": self._add_squared, "euclidean": self._add_euclidean}.get(
             self.metric, self._add_cityblock
@@ -168,19 +169,17 @@ def _entropic_sums(x: Floats, y: Floats, metric: str, result: Result, sides: Sid
     ):
         parts = [half for part in parts for half in _halves(x, part)]
 
-    def of_part(rows: Indices) -> _EntropicSums:
+    def of_part(rows: Indices, checkpoint: Checkpoint) -> _EntropicSums:
         sums = _EntropicSums(x, y, metric, result, sides)
-        sums.add_rows(rows, columns)
+        sums.add_rows(rows, columns, checkpoint)
         return sums
 
     in_x, in_y = np.zeros(x.shape), np.zeros(y.shape)
-    pool = ThreadPoolExecutor(resolve_threads(None))
-    try:
-        for sums in (pool.map if len(parts) > 1 else map)(of_part, parts):
+    threads = resolve_threads(None)
+    for start in range(0, len(parts), threads):  # so that few parts' sums are held at once
+        for sums in map_on_threads(of_part, parts[start : start + threads], threads):
             in_x += sums.total * sums.in_x
             in_y += sums.total * sums.in_y
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
     return in_x, in_y
 
 

@@ -17,12 +17,14 @@ from pinsot._penalties import Penalties, check_penalties
 from pinsot._result import Result
 from pinsot._settings import check_settings
 from pinsot._solve import solve_quietly, warn_if_unfinished
+from pinsot._tensors import outside_compiler
 from pinsot._types import Floats
 from pinsot._weights import take_weights
 
 _METHODS = ("sinkhorn", "sinkhorn_stabilized", "sinkhorn_translation_invariant", "sinkhorn_reg_scaling")
 
 
+@outside_compiler
 def sinkhorn_unbalanced(
     a: Any,
     b: Any,
@@ -95,6 +97,7 @@ def sinkhorn_unbalanced(
     return (answer, call.log(results)) if log else answer
 
 
+@outside_compiler
 def sinkhorn_unbalanced2(
     a: Any,
     b: Any,

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pinsot._checks import check_choice, finite_floats
+from pinsot._tensors import outside_compiler
 from pinsot._types import Floats
 
 METRICS = ("sqeuclidean", "euclidean", "cityblock", "cosine")
@@ -48,6 +49,7 @@ class PointCloud:
     1.0
     """
 
+    @outside_compiler
     def __init__(
         self, x: ArrayLike, y: ArrayLike | None = None, metric: str | BlockFunction = "sqeuclidean"
     ) -> None:

@@ -28,23 +28,30 @@ class Backend(Protocol):
 class DifferentiableBackend(Backend, Protocol):
     """What a library with automatic differentiation offers besides."""
 
+    def stacked(self, x: Any) -> Any:
+        """A list with traced arrays in it as one array, so that their gradients are not lost."""
+
     def with_gradients(
         self, value: Any, inputs: Sequence[Any], gradients: Sequence[Any], piecewise_linear: bool = True
     ) -> Any:
-        """`value`, tied to `inputs` by the given NumPy gradients, which are constants if it is linear."""
+        """`value`, tied by the given NumPy gradients to `inputs`, of which the weights come first."""
 
     def differentiable(self, loss: Loss, given: Sequence[Any]) -> Any:
         """The values of a batch. It reads no data in Python, so it works under every transformation."""
 
-    def exact_values(self, a: Any, b: Any, M: Any, **options: Any) -> Any:
-        """`differentiable`, for `emd2`."""
+
+def _holds(items: Sequence[Any], kind: type) -> bool:
+    kinds = set(map(type, items))
+    if kinds <= {float, int}:
+        return False
+    return any(_holds(x, kind) if isinstance(x, list | tuple) else isinstance(x, kind) for x in items)
 
 
 def framework_of(*arrays: Any) -> DifferentiableBackend | None:
     """The backend for PyTorch or JAX if an array is theirs. Never imports a library that is not loaded."""
     for library, array_type in (("torch", "Tensor"), ("jax", "Array")):
         kind = getattr(sys.modules.get(library), array_type, None)
-        if kind is not None and any(isinstance(x, kind) for x in arrays):
+        if kind is not None and _holds(arrays, kind):
             return cast(DifferentiableBackend, import_module(f"{__name__}.{library}_backend"))
     return None
 

@@ -1,6 +1,6 @@
 """JAX arrays. Under `jit` and `vmap` the solve runs in a host callback."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,12 +9,16 @@ import jax.numpy as jnp
 import numpy as np
 import scipy.sparse
 from jax.custom_derivatives import SymbolicZero
+from jax.extend.core import Primitive
+from jax.interpreters import ad, batching, mlir
 
 from pinsot._checks import real_array
 from pinsot._compat.backends import numpy_backend
 from pinsot._compat.backends.jax_callback import call_on_host
-from pinsot._compat.losses import NO_SECOND_DERIVATIVES, ExactValue, Loss
+from pinsot._compat.losses import NO_SECOND_DERIVATIVES, Loss, linear_in
 from pinsot._tensors import widened
+
+Evaluate = Callable[[Sequence[Any], Sequence[int]], list[jax.Array]]  # as `Loss.evaluate`
 
 
 def is_float(x: Any) -> bool:
@@ -23,6 +27,10 @@ def is_float(x: Any) -> bool:
 
 def is_traced(x: Any) -> bool:
     return isinstance(x, jax.core.Tracer)
+
+
+def stacked(x: Any) -> Any:
+    return jnp.asarray(x) if any(map(is_traced, jax.tree.leaves(x))) else x
 
 
 def _constant(x: Any) -> Any:
@@ -47,43 +55,62 @@ def _change(value: jax.Array, gradients: Sequence[jax.Array], tangents: Sequence
     return change
 
 
-@jax.custom_jvp
-def _first_order_only(gradients: list[jax.Array], inputs: list[jax.Array]) -> list[jax.Array]:
-    """Passes on gradients that depend on the inputs, in a way that is not known."""
-    return gradients
-
-
-@_first_order_only.defjvp
-def _second_derivative(primals: Any, tangents: Any) -> Any:
+def _refuse_derivative(primals: Any, tangents: Any) -> Any:
     raise NotImplementedError(NO_SECOND_DERIVATIVES)
 
 
-@partial(jax.custom_jvp, nondiff_argnums=(0,))
-def _known_gradients(
-    piecewise_linear: bool, value: jax.Array, inputs: list[jax.Array], gradients: list[jax.Array]
-) -> jax.Array:
-    return value
+# The identity, with no derivative. A custom JVP would not do: `scan` drops it, and the derivative is then 0.
+_opaque = Primitive("pinsot_opaque")
+_opaque.def_impl(lambda x: x)
+_opaque.def_abstract_eval(lambda x: x)
+mlir.register_lowering(_opaque, lambda context, x: [x])
+batching.defvectorized(_opaque)
+ad.primitive_jvps[_opaque] = _refuse_derivative
 
 
-@_known_gradients.defjvp
-def _directional_derivative(
-    piecewise_linear: bool, primals: Any, tangents: Any
-) -> tuple[jax.Array, jax.Array]:
-    value, inputs, gradients = primals
-    gradients = gradients if piecewise_linear else _first_order_only(gradients, inputs)
-    return _known_gradients(piecewise_linear, *primals), _change(value, gradients, tangents[1])
+def _tied(evaluate: Evaluate, inputs: Sequence[Any], piecewise_linear: bool) -> jax.Array:
+    """The value that `evaluate` gives. Each of its derivatives is right, or raises."""
+    places = [k for k, x in enumerate(inputs) if is_traced(x)]
+    fixed = [None if is_traced(x) else x for x in inputs]
+
+    def evaluated(traced: dict[int, jax.Array], linear: set[int], wanted: list[int]) -> list[jax.Array]:
+        cut_off = {k: _constant(x) if k in linear else _opaque.bind(x) for k, x in traced.items()}
+        return evaluate([cut_off.get(k, x) for k, x in enumerate(fixed)], wanted)
+
+    @jax.custom_jvp
+    def value_of(traced: dict[int, jax.Array]) -> jax.Array:
+        return evaluated(traced, set(), [])[0]
+
+    def with_change(primals: Any, tangents: Any) -> tuple[jax.Array, jax.Array]:
+        """Only this rule computes gradients, and only those that it needs."""
+        (traced,), (changes,) = primals, tangents
+        floats = [k for k in places if is_float(traced[k])]
+        moving = [k for k in floats if not isinstance(changes[k], SymbolicZero)]
+        linear = linear_in(moving, piecewise_linear)
+        wanted = [k for k in floats if k in moving or k in linear]
+        value, *rest = evaluated(traced, linear, wanted)
+        gradients = dict(zip(wanted, rest, strict=True))
+        if linear:  # a second derivative may pass through the value too
+            value += _change(value, rest, [_zero_that_moves(traced[k]) for k in wanted])
+        return value, _change(value, [gradients[k] for k in moving], [changes[k] for k in moving])
+
+    value_of.defjvp(with_change, symbolic_zeros=True)
+    return value_of({k: inputs[k] for k in places}) if places else evaluate(inputs, [])[0]
+
+
+def _zero_that_moves(x: jax.Array) -> jax.Array:
+    finite = jnp.where(jnp.isfinite(x), x, 0)
+    return finite - _constant(finite)
 
 
 def with_gradients(
     value: jax.Array, inputs: Sequence[Any], gradients: Sequence[Any], piecewise_linear: bool = True
 ) -> jax.Array:
-    pairs = [
-        (x, jnp.asarray(g)) for x, g in zip(inputs, gradients, strict=True) if is_traced(x) and is_float(x)
-    ]
-    if not pairs:
-        return value
-    traced = [x.reshape(g.shape) if x.ndim > g.ndim else x for x, g in pairs]  # weights may be in a column
-    return _known_gradients(piecewise_linear, value, traced, [g for _, g in pairs])
+    pairs = zip(inputs, gradients, strict=True)
+    shaped = [x.reshape(g.shape) if is_traced(x) and x.ndim > g.ndim else x for x, g in pairs]  # a column
+    return _tied(
+        lambda _, wanted: [value, *(jnp.asarray(gradients[k]) for k in wanted)], shaped, piecewise_linear
+    )
 
 
 def _widest_float(inputs: Sequence[Any]) -> Any:
@@ -97,9 +124,8 @@ def _widest_float(inputs: Sequence[Any]) -> Any:
         return jnp.result_type(float, *map(jax.dtypes.canonicalize_dtype, floats))
 
 
-def _evaluate(loss: Loss, inputs: Sequence[Any], wanted: Sequence[int], dtype: Any) -> list[jax.Array]:
-    """`Loss.evaluate`, for inputs of which some may be traced. Nothing is differentiated through it."""
-    inputs = [_constant(x) for x in inputs]
+def _evaluate(loss: Loss, dtype: Any, inputs: Sequence[Any], wanted: Sequence[int]) -> list[jax.Array]:
+    """`Loss.evaluate`, for inputs of which some may be traced."""
     shapes = loss.output_shapes(inputs, wanted)
     wide = np.dtype(np.float64 if dtype.itemsize == 8 else np.float32)
     # The callback must hold no tracer, and convert no array of JAX's.
@@ -129,34 +155,5 @@ def _evaluate(loss: Loss, inputs: Sequence[Any], wanted: Sequence[int], dtype: A
 
 
 def differentiable(loss: Loss, given: Sequence[Any]) -> jax.Array:
-    given = [jnp.asarray(x) if any(map(is_traced, jax.tree.leaves(x))) else x for x in given]
-    inputs = loss.prepared(given, jax.Array)
-    dtype = _widest_float(inputs)
-    places = [k for k, x in enumerate(inputs) if is_traced(x)]
-    fixed = [None if is_traced(x) else x for x in inputs]
-
-    def merged(traced: Sequence[Any]) -> list[Any]:
-        return list((dict(enumerate(fixed)) | dict(zip(places, traced, strict=True))).values())
-
-    @jax.custom_jvp
-    def value_of(*traced: jax.Array) -> jax.Array:
-        return _evaluate(loss, merged(traced), [], dtype)[0]
-
-    def with_change(primals: Any, tangents: Any) -> tuple[jax.Array, jax.Array]:
-        """Only this rule computes gradients, and only in the inputs that move."""
-        moving = [
-            k for k, x in enumerate(primals) if is_float(x) and not isinstance(tangents[k], SymbolicZero)
-        ]
-        value, *gradients = _evaluate(loss, merged(primals), [places[k] for k in moving], dtype)
-        if loss.piecewise_linear:
-            value = _known_gradients(True, value, [primals[k] for k in moving], gradients)
-        else:
-            value, *gradients = _first_order_only([value, *gradients], list(primals))
-        return value, _change(value, gradients, [tangents[k] for k in moving])
-
-    value_of.defjvp(with_change, symbolic_zeros=True)
-    return value_of(*(inputs[k] for k in places)) if places else _evaluate(loss, inputs, [], dtype)[0]
-
-
-def exact_values(a: Any, b: Any, M: Any, **options: Any) -> jax.Array:
-    return differentiable(ExactValue(**options), (a, b, M))
+    inputs = loss.prepared([stacked(x) for x in given], jax.Array)
+    return _tied(partial(_evaluate, loss, _widest_float(inputs)), inputs, loss.piecewise_linear)

@@ -56,4 +56,6 @@ def _by_copies(function: HostFunction, outputs: Sequence[Any], inputs: Sequence[
 def call_on_host(function: HostFunction, outputs: Sequence[Any], inputs: Sequence[jax.Array]) -> list[Any]:
     """`outputs` gives shapes and types. All have 32 or 64 bits. `vmap` adds a first axis to each input."""
     in_place = jax.default_backend() == "cpu" and find_spec("jax.experimental.buffer_callback") is not None
-    return list((_in_place if in_place else _by_copies)(function, outputs, inputs))
+    answers = (_in_place if in_place else _by_copies)(function, outputs, inputs)
+    # Under `shard_map` a callback's answers count as equal on all devices. These zeros vary as the inputs do.
+    return [sum((jnp.zeros_like(x, answer.dtype, ()) for x in inputs), answer) for answer in answers]

@@ -9,8 +9,8 @@ import scipy.sparse
 import torch
 from torch.autograd import forward_ad
 
-from pinsot._compat.losses import NO_SECOND_DERIVATIVES, ExactValue, Loss
-from pinsot._tensors import from_torch, outside_compiler
+from pinsot._compat.losses import NO_SECOND_DERIVATIVES, Loss, linear_in
+from pinsot._tensors import from_torch
 
 
 def is_float(x: Any) -> bool:
@@ -40,6 +40,16 @@ def is_traced(x: Any) -> bool:
     return not _is_sparse(x) and forward_ad.unpack_dual(x).tangent is not None
 
 
+def _lined_up(tensors: Sequence[Any], axes: Sequence[int | None], ranks: Sequence[int]) -> list[Any]:
+    """The mapped axis becomes the first of the batch, so that its problems are solved together."""
+    described = list(zip(tensors, axes, ranks, strict=True))
+    depth = max(x.ndim - (axis is not None) - rank for x, axis, rank in described)
+    return [
+        x if axis is None else x.movedim(axis, 0)[(slice(None),) + (None,) * (depth + rank + 1 - x.ndim)]
+        for x, axis, rank in described
+    ]
+
+
 class _Unwrapped(torch.autograd.Function):
     """Calls a function on plain tensors, below every transform. They must be detached."""
 
@@ -53,20 +63,13 @@ class _Unwrapped(torch.autograd.Function):
 
     @staticmethod
     def vmap(info: Any, axes: Any, function: Any, ranks: Any, *inputs: Any) -> Any:
-        """The mapped axis becomes the first of the batch, so that its problems are solved together."""
-        tensors = [(x, axis, rank) for x, axis, rank in zip(inputs, axes[2:], ranks(), strict=True)]
-        depth = max(x.ndim - (axis is not None) - rank for x, axis, rank in tensors)
-        lined_up = [
-            x if axis is None else x.movedim(axis, 0)[(slice(None),) + (None,) * (depth + rank + 1 - x.ndim)]
-            for x, axis, rank in tensors
-        ]
-        outputs = _Unwrapped.apply(function, ranks, *lined_up)
+        outputs = _Unwrapped.apply(function, ranks, *_lined_up(inputs, axes[2:], ranks()))
         return outputs, (0,) * len(outputs)
 
 
 def _no_batches() -> Sequence[int]:
     raise TypeError(
-        "vmap works with transport_cost, and with emd2 and sinkhorn2 when they return only a value"
+        "vmap works with the losses of pinsot.torch, and with emd2 and sinkhorn2 if they return no log"
     )
 
 
@@ -114,50 +117,62 @@ class _FirstOrderOnly(torch.autograd.Function):
         raise NotImplementedError(NO_SECOND_DERIVATIVES)
 
 
-def _saved_gradients(ctx: Any) -> list[torch.Tensor]:
-    gradients, inputs = ctx.saved_tensors[: ctx.count], ctx.saved_tensors[ctx.count :]
-    return [_FirstOrderOnly.apply(g, *inputs) if inputs else g for g in gradients]
+def _saved_gradients(ctx: Any, saved: Sequence[Any], needed: Sequence[bool]) -> list[Any]:
+    """Each that is needed, tied to the inputs on which it depends in a way that is not known."""
+    count = len(ctx.unknown)
+    tied = []
+    for gradient, unknown, is_needed in zip(saved[:count], ctx.unknown, needed, strict=True):
+        if is_needed and unknown:
+            gradient = _FirstOrderOnly.apply(gradient, *(saved[count + k] for k in unknown))
+        tied.append(gradient if is_needed else None)
+    return tied
 
 
 class _KnownGradients(torch.autograd.Function):
     """Passes a value through, and answers for its derivatives with gradients that are already known."""
 
-    generate_vmap_rule = True
-
     @staticmethod
-    def forward(piecewise_linear: bool, value: torch.Tensor, *gradients_then_inputs: torch.Tensor) -> Any:
+    def forward(unknown: Any, value: torch.Tensor, *gradients_then_inputs: torch.Tensor) -> Any:
         return value.clone()
 
     @staticmethod
     def setup_context(ctx: Any, inputs: Any, output: Any) -> None:
-        piecewise_linear, value, *tensors = inputs
-        ctx.count, ctx.batch_rank, ctx.dtype, ctx.device = (
-            len(tensors) // 2,
-            value.ndim,
-            value.dtype,
-            value.device,
-        )
-        saved = tensors[: ctx.count] if piecewise_linear else tensors
+        unknown, value, *tensors = inputs
+        ctx.unknown, ctx.batch_rank, ctx.dtype, ctx.device = unknown(), value.ndim, value.dtype, value.device
+        saved = tensors if any(ctx.unknown) else tensors[: len(ctx.unknown)]
         ctx.save_for_backward(*saved)
         ctx.save_for_forward(*saved)
+        ctx.set_materialize_grads(False)
+
+    @staticmethod
+    def vmap(info: Any, axes: Any, unknown: Any, value: torch.Tensor, *tensors: torch.Tensor) -> Any:
+        ranks = [gradient.ndim - value.ndim for gradient in tensors[: len(unknown())]]
+        return _KnownGradients.apply(unknown, *_lined_up([value, *tensors], axes[1:], [0, *ranks, *ranks])), 0
 
     @staticmethod
     def backward(ctx: Any, *upstream: torch.Tensor) -> tuple[torch.Tensor | None, ...]:
         (scale,) = upstream
+        needed = [scale is not None and need for need in ctx.needs_input_grad[2 + len(ctx.unknown) :]]
         # Autograd itself sums over the batch for an input that the whole batch shares.
         scaled = [
-            g * scale.to(g).reshape(scale.shape + (1,) * (g.ndim - scale.ndim)) for g in _saved_gradients(ctx)
+            None if g is None else g * scale.to(g).reshape(scale.shape + (1,) * (g.ndim - scale.ndim))
+            for g in _saved_gradients(ctx, ctx.saved_tensors, needed)
         ]
         return None, None, *(None for _ in scaled), *scaled
 
     @staticmethod
     def jvp(ctx: Any, *tangents: torch.Tensor) -> Any:
-        changes = [
-            (g * tangent).sum(tuple(range(ctx.batch_rank, g.ndim))).to(ctx.device)
-            for g, tangent in zip(_saved_gradients(ctx), tangents[2 + ctx.count :], strict=True)
-            if tangent is not None
-        ]
-        return reduce(torch.add, changes).to(ctx.dtype)
+        tangents = tangents[2 + len(ctx.unknown) :]
+        # PyTorch turns forward mode off in here, so that an enclosing one would take all this for a constant.
+        with forward_ad._set_fwd_grad_enabled(True):
+            saved = [forward_ad.unpack_dual(x).primal for x in ctx.saved_tensors]
+            gradients = _saved_gradients(ctx, saved, [tangent is not None for tangent in tangents])
+            changes = [
+                (g * tangent).sum(tuple(range(ctx.batch_rank, g.ndim))).to(ctx.device)
+                for g, tangent in zip(gradients, tangents, strict=True)
+                if tangent is not None
+            ]
+            return reduce(torch.add, changes).to(ctx.dtype)
 
 
 def _as_gradient(gradient: Any, x: torch.Tensor) -> torch.Tensor:
@@ -169,10 +184,9 @@ def _as_gradient(gradient: Any, x: torch.Tensor) -> torch.Tensor:
 def with_gradients(
     value: torch.Tensor, inputs: Sequence[Any], gradients: Sequence[Any], piecewise_linear: bool = True
 ) -> Any:
+    places = [k for k, x in enumerate(inputs) if is_traced(x)]
     traced, known = [], []
-    for x, gradient in zip(inputs, gradients, strict=True):
-        if not is_traced(x):
-            continue
+    for x, gradient in ((inputs[k], gradients[k]) for k in places):
         if _is_sparse(x) and x.ndim == 2:
             stored = x.to_sparse_coo().coalesce()
             rows, columns = to_numpy(stored.indices())
@@ -182,24 +196,26 @@ def with_gradients(
             gradient = gradient.reshape(x.shape)
         traced.append(x.to_dense() if _is_sparse(x) else x)
         known.append(_as_gradient(gradient, x))
-    return _KnownGradients.apply(piecewise_linear, value, *known, *traced) if traced else value
+    unknown = [
+        [j for j, other in enumerate(places) if other not in linear_in([k], piecewise_linear)] for k in places
+    ]
+    # In a function, since the transforms would take a list apart.
+    return _KnownGradients.apply(lambda: unknown, value, *known, *traced) if traced else value
 
 
-def _stacked(x: Any) -> Any:
-    """A list with tensors in it as one tensor, so that their gradients are not lost."""
+def stacked(x: Any) -> Any:
     if not isinstance(x, list | tuple):
         return x
-    items = [_stacked(item) for item in x]
+    items = [stacked(item) for item in x]
     tensors = [item for item in items if isinstance(item, torch.Tensor)]
     if not tensors:
         return x
     return torch.stack([torch.as_tensor(item, device=tensors[0].device) for item in items])
 
 
-@outside_compiler
 def differentiable(loss: Loss, given: Sequence[Any]) -> Any:
     given = [
-        x.to_dense() if _is_sparse(x) and name != "M" else _stacked(x)
+        x.to_dense() if _is_sparse(x) and name != "M" else stacked(x)
         for name, x in zip(loss.names, given, strict=True)
     ]
     inputs = loss.prepared(given, torch.Tensor)
@@ -212,9 +228,8 @@ def differentiable(loss: Loss, given: Sequence[Any]) -> Any:
 
     detached = [inputs[k].detach() for k in places]
     if any(map(_is_wrapped, detached)):
-        batch = loss.batch_shape(
-            inputs
-        )  # The mapped axes must come before all of these, a NumPy input's too.
+        # The mapped axes must come before all of the batch's, a NumPy input's too.
+        batch = loss.batch_shape(inputs)
         full = [
             x[(None,) * (len(batch) + loss.ranks[k] - x.ndim)] for k, x in zip(places, detached, strict=True)
         ]
@@ -230,8 +245,5 @@ def differentiable(loss: Loss, given: Sequence[Any]) -> Any:
         value = value.to(reduce(torch.promote_types, (x.dtype for x in floats))).to(floats[-1].device)
     elif detached:
         value = value.to(detached[-1].device)
-    return with_gradients(value, [inputs[k] for k in wanted], gradients, loss.piecewise_linear)
-
-
-def exact_values(a: Any, b: Any, M: Any, **options: Any) -> Any:
-    return differentiable(ExactValue(**options), (a, b, M))
+    known = dict(zip(wanted, gradients, strict=True))
+    return with_gradients(value, inputs, [known.get(k) for k in range(len(inputs))], loss.piecewise_linear)

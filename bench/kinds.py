@@ -2,7 +2,7 @@
 
 ``KINDS[name](rng, m, n)`` is one kind on its own, and ``mixed(rng, m, n)`` is several at once. A kind that
 is about a shape (identical sides, a single row, a grid) takes m and n only as a guide to its size.
-``UNBALANCED_KINDS`` are made in the same way, and come with their penalties.
+``UNBALANCED_KINDS`` and ``BOUNDED_KINDS`` are made in the same way, and come with their penalties or mass.
 """
 
 from __future__ import annotations
@@ -19,11 +19,12 @@ from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
 import pinsot
-from bench.oracle import Optimum, balanced, optimum
+from bench.oracle import Optimum, balanced, optimum, partial_optimum, variation_optimum
 
 Array = NDArray[Any]
 METRICS = ("sqeuclidean", "euclidean", "cityblock", "cosine")
 HUGE = (1e12, 1e16, 1e32, 1e100, 1e300, sys.float_info.max)
+SAMPLE = 1000  # points a side, whose costs stand for those of a larger cloud
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,18 @@ class Case:
     b: Any
     masses: tuple[Array, Array] | None = None
     unbalanced: tuple[float, float] | None = None
+    unbalanced_type: str | None = None  # "TV", or None for KL
+    mass: float | str | None = None
 
     @property
     def problem(self) -> tuple[Any, Any, Any]:
         return self.cost, self.a, self.b
+
+    @property
+    def marginals(self) -> dict[str, Any]:
+        """The keywords that say what the weights mean, if they are not exact."""
+        given = {"unbalanced": self.unbalanced, "unbalanced_type": self.unbalanced_type, "mass": self.mass}
+        return {name: value for name, value in given.items() if value is not None}
 
     @property
     def total(self) -> float:
@@ -49,12 +58,17 @@ class Case:
 
     def typical_cost(self) -> float:
         """The median size of the entries, but for zeros and those near the largest float."""
-        sizes = np.abs(self.matrix())
+        sizes = np.abs(_entries(self.cost))
         sizes = sizes[(sizes > 0) & (sizes < 1e250)]
         return float(np.median(sizes)) if sizes.size else 1.0
 
     def optimum(self) -> Optimum:
-        best = optimum(self.matrix(), *(self.masses or (self.a, self.b)))
+        if self.mass is not None:
+            best = partial_optimum(self.matrix(), self.a, self.b, self.mass)
+        elif self.unbalanced_type == "TV":
+            best = variation_optimum(self.matrix(), self.a, self.b, self.unbalanced)
+        else:
+            best = optimum(self.matrix(), *(self.masses or (self.a, self.b)))
         if best is None:
             raise ValueError("this case has no feasible plan")
         return best
@@ -68,11 +82,27 @@ class Case:
 Kind = Callable[[Generator, int, int], Case]
 
 
+def _grid_points(grid: pinsot.Grid) -> pinsot.PointCloud:
+    points = np.indices(grid.shape).reshape(len(grid.shape), -1).T * np.array(grid.spacing)
+    return pinsot.PointCloud(points, points, grid.metric)
+
+
+def _entries(cost: Any) -> Array:
+    """The entries, or a sample of them if the matrix would be large."""
+    if scipy.sparse.issparse(cost):
+        return cost.tocoo().data
+    if isinstance(cost, pinsot.Grid):
+        cost = _grid_points(cost)
+    if isinstance(cost, pinsot.PointCloud) and len(cost.x) * len(cost.y) > SAMPLE**2:
+        x, y = (np.random.default_rng(0).choice(side, SAMPLE) for side in (cost.x, cost.y))
+        cost = pinsot.PointCloud(x, y, cost.metric)
+    return dense(cost)
+
+
 def dense(cost: Any) -> Array:
     """Any kind of cost as a float64 matrix, with `inf` for a forbidden pair."""
     if isinstance(cost, pinsot.Grid):
-        points = np.array(list(np.ndindex(*cost.shape))) * np.array(cost.spacing)
-        cost = pinsot.PointCloud(points, points, cost.metric)
+        cost = _grid_points(cost)
     if isinstance(cost, pinsot.PointCloud):
         if callable(cost.metric):
             return np.asarray(cost.metric(cost.x, cost.y), dtype=np.float64)
@@ -523,4 +553,44 @@ UNBALANCED_KINDS: dict[str, Kind] = {
     "forbidden": _unbalanced("forbidden", "sparse", "staircase", "parts_forbidden", "one_huge"),
     "stranded": _stranded,
     "any_scale": _unbalanced("scaled", "any_total", "far_clusters", "raw_histograms"),
+}
+
+
+# Kinds whose potentials are bounded: partial transport, and total variation
+
+
+def _part(rng: Generator, case: Case) -> Case:
+    """Some share of the smaller total moves. The case was balanced, so forbidden pairs can carry it."""
+    most = min(case.total, float(np.asarray(case.b, dtype=np.float64).sum()))
+    if case.masses or not np.isfinite(case.matrix()).all():  # parts may balance only to rounding
+        return replace(case, mass=most * rng.uniform(0.01, 0.99))
+    return replace(
+        case, mass=pick(rng, ["max", most * rng.random(), most / 2, most * 1e-6, most * (1 - 1e-6)])
+    )
+
+
+def _vary(rng: Generator, case: Case) -> Case:
+    """Penalties as for KL, but too high for any negative cost to repay making mass."""
+    least = -float(case.matrix().min(initial=0))
+    penalties = tuple(max(penalty, 1.01 * least) for penalty in _penalise(rng, case).unbalanced)
+    return replace(case, unbalanced=penalties, unbalanced_type="TV")
+
+
+def _bounded(change: Callable[[Generator, Case], Case], names: tuple[str, ...]) -> Kind:
+    kind = _then(lambda rng, m, n: KINDS[pick(rng, names)](rng, m, n), _apart([1, 1, 0.3, 1.01, 4, 1e6]))
+    return _then(kind, change)
+
+
+_BOUNDED_FAMILIES = {
+    "plain": ("random", "plane", "point_cloud", "grid", "counts", "one_row", "one_column"),
+    "weights": ("zero_weights", "skewed", "tails", "any_total"),
+    "negative": ("negative", "offset"),
+    "ties": ("constant", "additive", "repeated_points", "cityblock", "integer", "identical"),
+    "forbidden": ("forbidden", "sparse", "staircase", "parts_forbidden", "one_huge", "gates"),
+    "any_scale": ("scaled", "far_clusters", "raw_histograms", "dear_entries"),
+}
+BOUNDED_KINDS: dict[str, Kind] = {
+    f"{marginal} {family}": _bounded(change, names)
+    for marginal, change in (("partial", _part), ("variation", _vary))
+    for family, names in _BOUNDED_FAMILIES.items()
 }

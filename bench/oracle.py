@@ -9,6 +9,8 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
+Arc = tuple[int, int, float]  # from, to, and the price of a unit
+
 
 @dataclass(frozen=True)
 class Optimum:
@@ -38,27 +40,62 @@ def balanced(a: ArrayLike, b: ArrayLike) -> tuple[list[int], list[int]]:
     return [mass * demanded for mass in supply], [mass * supplied for mass in demand]
 
 
-def optimum(cost: ArrayLike, a: ArrayLike | None = None, b: ArrayLike | None = None) -> Optimum | None:
-    """Solve a dense problem, in which `inf` forbids a pair. None means that no plan is feasible."""
-    matrix = np.asarray(cost, dtype=np.float64)
-    m, n = matrix.shape
-    supply, demand = balanced(np.ones(m) if a is None else a, np.ones(n) if b is None else b)
-    allowed = np.isfinite(matrix)
-    prices, denominator = as_integers(matrix[allowed])
+def _cheapest_flow(matrix: np.ndarray, surplus: list[int], more_arcs: list[Arc]) -> Optimum | None:
+    """The rows are the first nodes and the columns the next. The value is not yet divided by any mass."""
+    m = len(matrix)
+    arcs = [(i, m + j, matrix[i, j]) for i, j in np.ndindex(matrix.shape)] + more_arcs
+    arcs = [arc for arc in arcs if arc[2] < np.inf]
+    prices, denominator = as_integers([price for _, _, price in arcs])
     # Networkx mixes its numbers with a float infinity, which overflows beyond 1e308, unless arcs are capped.
-    total = sum(supply)
+    capacity = sum(map(abs, surplus))
     graph = nx.DiGraph()
-    graph.add_nodes_from((i, {"demand": -mass}) for i, mass in enumerate(supply))
-    graph.add_nodes_from((m + j, {"demand": mass}) for j, mass in enumerate(demand))
+    graph.add_nodes_from((node, {"demand": -mass}) for node, mass in enumerate(surplus))
     graph.add_edges_from(
-        (i, m + j, {"weight": price, "capacity": total})
-        for (i, j), price in zip(np.argwhere(allowed).tolist(), prices, strict=True)
+        (tail, head, {"weight": price, "capacity": capacity})
+        for (tail, head, _), price in zip(arcs, prices, strict=True)
     )
     try:
         value, flow = nx.network_simplex(graph)
     except nx.NetworkXUnfeasible:
         return None
-    used = max(abs(matrix[i, node - m]) for i in range(m) for node, mass in flow[i].items() if mass)
+    used = max((abs(price) for tail, head, price in arcs if flow[tail][head]), default=0)
     # An optimum of zero still has to allow for rounded weights on the cheapest other entries.
-    others = np.abs(matrix[allowed & (matrix != 0)])
-    return Optimum(Fraction(value, denominator * total), float(used or (others.min() if others.size else 0)))
+    cheapest = min((abs(price) for _, _, price in arcs if price), default=0)
+    return Optimum(Fraction(value, denominator), float(used or cheapest))
+
+
+def _per(mass: int, best: Optimum | None) -> Optimum | None:
+    return best and Optimum(best.value / mass, best.scale)
+
+
+def optimum(cost: ArrayLike, a: ArrayLike | None = None, b: ArrayLike | None = None) -> Optimum | None:
+    """Solve a dense problem, in which `inf` forbids a pair. None means that no plan is feasible."""
+    matrix = np.asarray(cost, dtype=np.float64)
+    m, n = matrix.shape
+    supply, demand = balanced(np.ones(m) if a is None else a, np.ones(n) if b is None else b)
+    return _per(sum(supply), _cheapest_flow(matrix, [*supply, *(-mass for mass in demand)], []))
+
+
+def partial_optimum(matrix: np.ndarray, a: ArrayLike, b: ArrayLike, mass: float | str) -> Optimum | None:
+    """The weights are upper bounds, and `mass` moves. The value is for each unit of the total of `a`."""
+    m, n = matrix.shape
+    *weights, given = as_integers(np.concatenate([a, b, [0 if mass == "max" else mass]], axis=None))[0]
+    supply, demand = weights[:m], weights[m:]
+    moved = min(sum(supply), sum(demand), given or sum(supply))
+    # One more node takes what the rows keep, and another gives what the columns lack.
+    surplus = [*supply, *(-each for each in demand), moved - sum(supply), sum(demand) - moved]
+    free = [(i, m + n, 0.0) for i in range(m)] + [(m + n + 1, m + j, 0.0) for j in range(n)]
+    return _per(sum(supply), _cheapest_flow(matrix, surplus, free))
+
+
+def variation_optimum(
+    matrix: np.ndarray, a: ArrayLike, b: ArrayLike, penalties: tuple[float, float]
+) -> Optimum | None:
+    """Each side's total variation has a price. The value is for each unit of the total of `a`."""
+    m, n = matrix.shape
+    weights = as_integers(np.concatenate([a, b], axis=None))[0]
+    surplus = [*weights[:m], *(-each for each in weights[m:])]
+    # One more node makes and destroys mass at those prices.
+    prices = [penalties[0]] * m + [penalties[1]] * n
+    arcs = [(*ends, price) for k, price in enumerate(prices) for ends in ((k, m + n), (m + n, k))]
+    return _per(sum(weights[:m]), _cheapest_flow(matrix, [*surplus, -sum(surplus)], arcs))

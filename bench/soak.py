@@ -2,7 +2,9 @@
 
     python -m bench.soak                 250,000 solves
     python -m bench.soak --unbalanced    50,000 unbalanced ones
-    python -m bench.soak --case 4711     one of them again, in this process
+    python -m bench.soak --bounded       50,000 partial ones, or under total variation
+    python -m bench.soak --wild          500 of the wild suite's kinds, at 1,000 to 20,000 points
+    python -m bench.soak --case 4711     one of them again, in this process; --save FILE stores its inputs
 
 The exit status is 1 if an answer was wrong, or a solve stalled, raised, hung or crashed. Counted apart are
 "floor", a stall on a problem whose `tol` double precision cannot reach, and "baseline", an unfinished solve
@@ -12,6 +14,7 @@ by one of the methods that are slow by design.
 from __future__ import annotations
 
 import argparse
+import json
 import multiprocessing
 import os
 import sys
@@ -24,16 +27,19 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from multiprocessing.connection import Connection, wait
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 import pinsot
-from bench.kinds import KINDS, UNBALANCED_KINDS, Case, mixed, pick
+from bench import precise, wild_kinds
+from bench.datasets import MissingData
+from bench.kinds import BOUNDED_KINDS, KINDS, UNBALANCED_KINDS, Case, mixed, pick
 
 EPS = sys.float_info.epsilon
-ORACLE_ENTRIES = 36  # the exact oracle is slow, and `verify` has proved the larger answers anyway
+ORACLE_ENTRIES = 36  # the oracles are slow, and `verify` has proved the larger answers anyway
 FAILURES = ("wrong", "stalled", "error", "hang", "crash")
 # An exact solve that ends early may fail these checks of `verify`, and no other.
 OPTIMALITY = {"slackness", "vertex", "inflation", "tolerance", "targets"}
@@ -55,6 +61,18 @@ METHODS: tuple[tuple[float, dict[str, Any]], ...] = (
     (0.005, {"entropic": True, "method": "sinkhorn", "max_iter": 200}),
 )
 
+# Each family's number of solves. Its place in this table is part of its seeds.
+FAMILIES = {"balanced": 250_000, "unbalanced": 50_000, "bounded": 50_000, "wild": 500}
+SMALL_KINDS = {"balanced": KINDS, "unbalanced": UNBALANCED_KINDS, "bounded": BOUNDED_KINDS}
+# (share of the wild solves, (most points, arguments)). A pass over every pair holds the last two to fewer.
+WILD_METHODS: tuple[tuple[float, tuple[int, dict[str, Any]]], ...] = (
+    (0.6, (20_000, {})),
+    (0.1, (20_000, {"method": "pins", "max_iter": 2})),
+    (0.1, (3000, {"finish": False})),
+    (0.2, (3000, {"entropic": True})),
+)
+FEWEST_WILD = 1000
+
 Outcome = tuple[str, str]  # the verdict, and what lies behind it
 
 
@@ -68,25 +86,72 @@ class Trial:
         shape = f"{np.size(self.case.a)} x {np.size(self.case.b)}"
         return f"{self.kind}, {shape}, {type(self.case.cost).__name__}, {self.arguments}"
 
+    def save(self, path: Path) -> None:
+        """Store the inputs, since what a seed draws changes with the kinds."""
+        cost, facts = self.case.cost, {"kind": self.kind, "arguments": self.arguments}
+        if isinstance(cost, pinsot.PointCloud):
+            arrays, facts["metric"] = {"x": cost.x, "y": cost.y}, cost.metric
+        else:
+            arrays = {"cost": cost if isinstance(cost, np.ndarray) else self.case.matrix()}
+        if self.case.masses:
+            arrays["supply"], arrays["demand"] = self.case.masses
+        np.savez_compressed(path, a=self.case.a, b=self.case.b, facts=json.dumps(facts), **arrays)
 
-def draw(seed: int, unbalanced: bool = False) -> Trial:
-    rng = np.random.default_rng([seed, unbalanced])
+    @classmethod
+    def load(cls, path: Path) -> Trial:
+        with np.load(path) as archive:
+            stored = dict(archive)
+        facts = json.loads(stored["facts"].item())
+        given = {name: tuple(v) if isinstance(v, list) else v for name, v in facts["arguments"].items()}
+        cost = (
+            stored["cost"]
+            if "cost" in stored
+            else pinsot.PointCloud(stored["x"], stored["y"], facts["metric"])
+        )
+        masses = (stored["supply"], stored["demand"]) if "supply" in stored else None
+        marginals = (given.get(name) for name in ("unbalanced", "unbalanced_type", "mass"))
+        return cls(facts["kind"], Case(cost, stored["a"], stored["b"], masses, *marginals), given)
+
+
+def draw(seed: int, family: str = "balanced") -> Trial:
+    rng = np.random.default_rng([seed, list(FAMILIES).index(family)])
+    if family == "wild":
+        return _draw_wild(rng)
     longest, arguments = _by_share(rng, SIZES), dict(_by_share(rng, METHODS))
     if arguments.get("method") in BASELINES:
         longest = min(longest, 300)
     m, n = rng.integers(max(longest // 5, 1), longest + 1, size=2).tolist()
-    kinds = UNBALANCED_KINDS if unbalanced else KINDS
-    kind = "mixed" if not unbalanced and rng.random() < 0.35 else pick(rng, kinds)
+    kinds = SMALL_KINDS[family]
+    kind = "mixed" if family == "balanced" and rng.random() < 0.35 else pick(rng, kinds)
     case = (mixed if kind == "mixed" else kinds[kind])(rng, m, n)
     if arguments.pop("entropic", False):
         exponent = int(rng.integers(-8, 3))
         arguments["reg"] = case.typical_cost() * 10.0**exponent
         if exponent < -5:
             arguments["tol"] = 1e-6
-    if unbalanced:
-        arguments["unbalanced"] = case.unbalanced
-    arguments["threads"] = 1 if longest < 300 else pick(rng, [1, 2])
+    arguments |= case.marginals | {"threads": 1 if longest < 300 else pick(rng, [1, 2])}
     return Trial(kind, _relocate(rng, case), arguments)
+
+
+def _draw_wild(rng: Generator) -> Trial:
+    most, arguments = _by_share(rng, WILD_METHODS)
+    size = round(FEWEST_WILD * (most / FEWEST_WILD) ** rng.random())
+    kind = pick(rng, wild_kinds.KINDS)
+    try:
+        cost, a, b = wild_kinds.KINDS[kind](size, rng)
+    except MissingData:  # a seed must mean the same with and without the data folder
+        return _draw_wild(rng)
+    case = Case(cost, *(np.full(size, 1 / size) if side is None else side for side in (a, b)))
+    unit, arguments = case.typical_cost(), dict(arguments)
+    penalties = (unit * 10 ** rng.uniform(-2, 2),) * 2
+    others = [
+        {"unbalanced": penalties},
+    ]
+    if rng.random() < 0.4:
+        case = replace(case, **pick(rng, others))
+    if arguments.pop("entropic", False):
+        arguments["reg"] = unit * 10 ** rng.uniform(-3, 0)
+    return Trial(kind, case, arguments | case.marginals | {"threads": pick(rng, [1, 2])})
 
 
 def _by_share(rng: Generator, table: Sequence[tuple[float, Any]]) -> Any:
@@ -109,9 +174,12 @@ def _relocate(rng: Generator, case: Case) -> Case:
     return replace(case, cost=dask.array.from_array(case.cost, chunks=chunks))
 
 
-def check(seed: int, unbalanced: bool = False) -> Outcome:
+def check(seed: int, family: str = "balanced") -> Outcome:
+    return judge(draw(seed, family))
+
+
+def judge(trial: Trial) -> Outcome:
     """Solve one trial. The verdict is "wrong", "floor", "baseline", or else the result's status."""
-    trial = draw(seed, unbalanced)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = pinsot.solve(*trial.case.problem, **trial.arguments)
@@ -136,7 +204,7 @@ def out_of_reach(case: Case, reg: float | None, tol: float) -> bool:
 
     The potentials that the problem needs are those of its exact optimum, which is verified before use.
     """
-    exact = pinsot.solve(*case.problem, unbalanced=case.unbalanced, threads=1)
+    exact = pinsot.solve(*case.problem, **case.marginals, threads=1)
     if not (report := pinsot.verify(*case.problem, exact)):
         raise AssertionError(f"the exact solve that sets the floor is wrong. {report}")
     plan = exact.sparse_plan.tocoo()
@@ -185,8 +253,17 @@ def _fault(trial: Trial, result: pinsot.Result) -> str | None:
     if report.failures.keys() - (set() if optimal else OPTIMALITY):
         return str(report)
     small = np.size(case.a) * np.size(case.b) <= ORACLE_ENTRIES
-    has_oracle = optimal and small and not (result.reg or case.unbalanced)
-    if has_oracle and not case.has_value(result.value, 1e-11 if result.tol is None else 1e-9):
+    return _oracle_fault(trial, result) if optimal and small else None
+
+
+def _oracle_fault(trial: Trial, result: pinsot.Result) -> str | None:
+    case = trial.case
+    if "reg" in trial.arguments:
+        return precise.entropic_fault(case, result, trial.arguments.get("tol", 1e-9))
+    tol = 1e-11 if trial.arguments.get("finish", True) else 1e-9
+    if case.unbalanced and case.unbalanced_type is None:
+        return precise.penalised_fault(case, result, tol)
+    if not case.has_value(result.value, tol):
         return f"the value is {result.value}, not {float(case.optimum().value) * case.total}"
     return None
 
@@ -249,23 +326,33 @@ def watch(
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--solves", type=int, help="how many (default: 250,000, or 50,000 if unbalanced)")
-    parser.add_argument("--unbalanced", action="store_true", help="draw from the unbalanced kinds")
+    parser.add_argument("--solves", type=int, help="how many (default: as above)")
+    families = parser.add_mutually_exclusive_group()
+    for name in FAMILIES:
+        families.add_argument(
+            f"--{name}", dest="family", action="store_const", const=name, help=f"draw {name} kinds"
+        )
+    parser.set_defaults(family="balanced")
     parser.add_argument("--first", type=int, default=0, metavar="SEED", help="the first seed (default: 0)")
     parser.add_argument("--workers", type=int, default=os.cpu_count() or 1, help="processes (default: cores)")
     parser.add_argument("--patience", type=float, default=120, help="seconds that make a hang (default: 120)")
     parser.add_argument("--case", type=int, metavar="SEED", help="run this one case, in this process")
+    parser.add_argument("--save", type=Path, metavar="FILE", help="store the inputs of --case, for a test")
     args = parser.parse_args(argv)
+    if args.save and args.case is None:
+        parser.error("--save needs --case")
     if args.solves is None:
-        args.solves = 50_000 if args.unbalanced else 250_000
-    task = partial(check, unbalanced=args.unbalanced)
+        args.solves = FAMILIES[args.family]
+    task = partial(check, family=args.family)
     for name in ("solves", "workers", "patience"):
         if getattr(args, name) <= 0:
             parser.error(f"--{name} must be positive")
 
     if args.case is not None:
-        print(draw(args.case, args.unbalanced), flush=True)
-        verdict, detail = task(args.case)
+        print(trial := draw(args.case, args.family), flush=True)
+        if args.save:
+            trial.save(args.save)
+        verdict, detail = judge(trial)
         print(f"{verdict}: {detail}" if verdict in FAILURES else verdict)
         return int(verdict in FAILURES)
 

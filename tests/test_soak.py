@@ -1,6 +1,8 @@
 """The soak passes, and can fail."""
 
 from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -50,19 +52,50 @@ def test_a_faulty_solver_fails_it(monkeypatch, capsys, change, verdict):
 
 
 @pytest.mark.parametrize(
-    ("seed", "unbalanced", "verdict"),
+    "asked",
+    [{"reg": 0.5}, {"unbalanced": (1.0, 2.0)}, {"reg": 0.5, "unbalanced": (1.0, np.inf)}],
+    ids=str,
+)
+@pytest.mark.parametrize("flaw", [None, "cost", "weights", "value"])
+def test_the_oracles_catch_what_verify_lets_pass(monkeypatch, asked, flaw):
+    cost, b = np.array([[0.1, 1], [0.7, 0.2]]), np.array([0.4, 0.6])
+    trial = soak.Trial("swap", Case(cost, HALVES, b, unbalanced=asked.get("unbalanced")), asked)
+    nudge = np.array([1e-4, -1e-4])
+    result = pinsot.solve(
+        cost + np.diag(abs(nudge)) * (flaw == "cost"), HALVES, b + nudge * (flaw == "weights"), **asked
+    )
+    monkeypatch.setattr(
+        pinsot, "solve", lambda *_, **__: replace(result, value=result.value + 1e-4 * (flaw == "value"))
+    )
+    monkeypatch.setattr(pinsot, "verify", lambda *_, **__: SimpleNamespace(failures={}))
+    assert soak.judge(trial)[0] == ("wrong" if flaw else "optimal")
+
+
+def test_stored_inputs_are_those_that_were_drawn(tmp_path):
+    for seed in range(20):
+        trial = soak.draw(seed, "unbalanced")
+        trial.save(tmp_path / "trial.npz")
+        stored = soak.Trial.load(tmp_path / "trial.npz")
+        assert (stored.arguments, stored.case.marginals) == (trial.arguments, trial.case.marginals)
+        np.testing.assert_equal(*((each.matrix(), each.a, each.b) for each in (stored.case, trial.case)))
+
+
+# To add one, run `python -m bench soak --case SEED --save tests/regressions/NAME.npz`.
+@pytest.mark.parametrize(
+    ("name", "verdict"),
     [
-        (96699, False, "optimal"),  # potentials that sank by 1e32 must come back to the centre
-        (37503, False, "optimal"),  # a row too light for its huge potential to resolve
-        (38311, False, "floor"),  # the same, where the value rests on it
-        (145977, False, "optimal"),  # a huge common shift, whose rounding could pass for a bound
-        (38083, False, "optimal"),  # a very light row that only a very light column can take
-        (152824, False, "optimal"),  # a temperature that overflows
-        (1677, True, "max_iter"),  # a marginal error far above the total
-        (9331, True, "floor"),  # an outlier's huge potential blurs the value
-        (10009, True, "optimal"),  # faint columns under a strong penalty
-        (35897, True, "optimal"),  # a start with weights down to 1e-300
+        ("sunken_potentials", "optimal"),  # they sank by 1e32, and must come back to the centre
+        ("light_row", "optimal"),  # too light for its huge potential to resolve
+        ("value_on_light_row", "floor"),
+        ("huge_shift", "optimal"),  # whose rounding could pass for a bound
+        ("light_row_and_column", "optimal"),  # only that column can take the row
+        ("overflowing_temperature", "optimal"),
+        ("huge_marginal_error", "max_iter"),  # far above the total
+        ("blurred_by_outlier", "floor"),  # whose potential is huge
+        ("faint_columns", "optimal"),  # under a strong penalty
+        ("tiny_weights", "optimal"),  # down to 1e-300, in a start
     ],
 )
-def test_rare_cases(seed, unbalanced, verdict):
-    assert soak.check(seed, unbalanced)[0] == verdict
+def test_rare_cases(name, verdict):
+    found, detail = soak.judge(soak.Trial.load(Path(__file__).parent / "regressions" / f"{name}.npz"))
+    assert found == verdict, detail

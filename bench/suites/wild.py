@@ -79,17 +79,6 @@ def _zeros(config: Config, seed: int) -> Row:
     return versus(config, ours, {"SciPy": peer})
 
 
-def _median_cost(cost: object) -> float:
-    """That of a sample of the pairs."""
-    if isinstance(cost, pinsot.Grid):
-        points = np.indices(cost.shape).reshape(len(cost.shape), -1).T
-        cost = pinsot.PointCloud(points, points, cost.metric)
-    if not isinstance(cost, pinsot.PointCloud):
-        return float(np.median(cost.data))
-    x, y = (default_rng(0).choice(side, 300) for side in (cost.x, cost.y))
-    return Case(pinsot.PointCloud(x, y, cost.metric), None, None).typical_cost()
-
-
 def _timed(problem: Problem, limit: float, reg: float | None) -> tuple[float, pinsot.Result]:
     start = time.perf_counter()
     result = pinsot.solve(*problem, reg=reg, time_limit=limit)
@@ -119,7 +108,7 @@ def _worst(figures: list[Figure]) -> Figure:
 
 def _late(config: Config, make: Kind, entropic: bool) -> Row:
     problem = make(config.scaled(SIZES[-1]), default_rng(config.seed), config.data)
-    reg = REG * _median_cost(problem[0]) if entropic else None
+    reg = REG * Case(*problem).typical_cost() if entropic else None
     limits = [limit * config.size / FULL_SIZE for limit in LIMITS]
     return {"late, s": _worst([_lateness(problem, limit, reg) for limit in limits])}
 

@@ -64,8 +64,9 @@ def _cheapest_flow(matrix: np.ndarray, surplus: list[int], more_arcs: list[Arc])
     return Optimum(Fraction(value, denominator), float(used or cheapest))
 
 
-def _per(mass: int, best: Optimum | None) -> Optimum | None:
-    return best and Optimum(best.value / mass, best.scale)
+def _per(total: int, best: Optimum | None, moved: int | None = None) -> Optimum | None:
+    """For each unit of `total`. The scale follows the mass that is `moved`, where that differs."""
+    return best and Optimum(best.value / total, best.scale * ((moved or total) / total))
 
 
 def optimum(cost: ArrayLike, a: ArrayLike | None = None, b: ArrayLike | None = None) -> Optimum | None:
@@ -85,7 +86,7 @@ def partial_optimum(matrix: np.ndarray, a: ArrayLike, b: ArrayLike, mass: float 
     # One more node takes what the rows keep, and another gives what the columns lack.
     surplus = [*supply, *(-each for each in demand), moved - sum(supply), sum(demand) - moved]
     free = [(i, m + n, 0.0) for i in range(m)] + [(m + n + 1, m + j, 0.0) for j in range(n)]
-    return _per(sum(supply), _cheapest_flow(matrix, surplus, free))
+    return _per(sum(supply), _cheapest_flow(matrix, surplus, free), moved)
 
 
 def variation_optimum(
@@ -98,4 +99,5 @@ def variation_optimum(
     # One more node makes and destroys mass at those prices.
     prices = [penalties[0]] * m + [penalties[1]] * n
     arcs = [(*ends, price) for k, price in enumerate(prices) for ends in ((k, m + n), (m + n, k))]
-    return _per(sum(weights[:m]), _cheapest_flow(matrix, [*surplus, -sum(surplus)], arcs))
+    best = _cheapest_flow(matrix, [*surplus, -sum(surplus)], arcs)
+    return _per(sum(weights[:m]), best, max(sum(weights[:m]), sum(weights[m:])))

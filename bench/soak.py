@@ -146,6 +146,8 @@ def _draw_wild(rng: Generator) -> Trial:
     penalties = (unit * 10 ** rng.uniform(-2, 2),) * 2
     others = [
         {"unbalanced": penalties},
+        {"unbalanced": penalties, "unbalanced_type": "TV"},
+        {"mass": case.total * rng.uniform(0.1, 1)},
     ]
     if rng.random() < 0.4:
         case = replace(case, **pick(rng, others))

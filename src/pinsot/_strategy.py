@@ -16,6 +16,7 @@ from pinsot._methods.finish import finish_alone, finish_from, finish_from_sketch
 from pinsot._methods.routes import Job, to_certified_gap, to_tolerance, to_vertex
 from pinsot._methods.run import Run
 from pinsot._methods.survey import Survey
+from pinsot._methods.ties import from_tied_entries
 from pinsot._problem import Problem, inward_plan
 from pinsot._reductions import solve_reduced
 from pinsot._settings import Settings
@@ -93,6 +94,10 @@ def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
             if basis is not None:
                 run.method = "simplex"
                 return finish_from(problem, run, basis)
+        left_to_us = settings.method is None and settings.tol is None and not settings.tunes_the_loop
+        if left_to_us and problem.cost.size > tuning.SMALL and (basis := from_tied_entries(problem, run)):
+            run.method = "simplex"
+            return finish_from(problem, run, basis)
         if strategy.sketched:
             return finish_from_sketch(problem, run)
         if strategy.method == "simplex":

@@ -8,23 +8,29 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import scipy.sparse
+from numpy.typing import NDArray
 
 from pinsot import _core
-from pinsot._checks import real_array
+from pinsot._checks import check_real, real_array
+from pinsot._costs import PointCloud
 from pinsot._costs.dense import readable
+from pinsot._costs.intake import take_in
+from pinsot._costs.sparse import check_unpadded
 from pinsot._errors import InfeasibleError
+from pinsot._problem import outward_indices
 from pinsot._result import Result, Status
 from pinsot._settings import check_settings
-from pinsot._solve import solve_quietly
+from pinsot._solve import solve_quietly, warn_if_unfinished
 from pinsot._tensors import outside_compiler
 
 Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
+INFEASIBLE = "cost matrix is infeasible: every complete matching uses a forbidden pair"
 SAMPLED_ROWS = 32  # of a large matrix, which with the matched entries show how fine its costs are
 
 
 @outside_compiler
-def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> Pairs:
+def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> Pairs:
     """Match rows to columns at the least total cost, as `scipy.optimize.linear_sum_assignment` does.
 
     A gate, which is a large finite cost that marks a pair as unwanted, may be of any size: where some must be
@@ -32,8 +38,9 @@ def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> Pai
 
     Parameters
     ----------
-    cost_matrix : array-like of shape (m, n)
-        `inf` forbids a pair, or `-inf` if `maximize` is true.
+    cost_matrix : array-like of shape (m, n), sparse matrix or PointCloud
+        `inf` forbids a pair, or `-inf` if `maximize` is true. So does an entry absent from a sparse matrix.
+        A sparse matrix or a cloud is never made dense, and is solved to the precision of `solve`.
     maximize : bool
         Find the greatest total instead.
 
@@ -56,6 +63,12 @@ def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> Pai
     """
     if pairs := _core.assign(cost_matrix, bool(maximize)):
         return pairs
+    if isinstance(cost_matrix, PointCloud):
+        return _match_farthest(cost_matrix) if maximize else _match_with_no_matrix(cost_matrix)
+    if scipy.sparse.issparse(cost_matrix) and cost_matrix.ndim == 2:
+        check_real("cost_matrix", cost_matrix.dtype)
+        check_unpadded("cost_matrix", cost_matrix)
+        return _match_with_no_matrix(-cost_matrix.astype(np.float64) if maximize else cost_matrix)
     given = real_array("cost_matrix", cost_matrix)
     if given.ndim != 2:
         raise ValueError(f"cost_matrix: expected a matrix (2-D array), got a {given.ndim}-D array")
@@ -69,7 +82,7 @@ def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> Pai
     try:
         return _match(cost)
     except InfeasibleError as error:
-        error.args = ("cost matrix is infeasible: every complete matching uses a forbidden pair",)
+        error.args = (INFEASIBLE,)
         raise
     except ValueError:
         invalid = np.argwhere(~(cost > -np.inf))
@@ -79,6 +92,33 @@ def linear_sum_assignment(cost_matrix: ArrayLike, maximize: bool = False) -> Pai
         raise ValueError(
             f"matrix contains invalid numeric entries: cost_matrix[{i}, {j}] is {given[i, j]}"
         ) from None
+
+
+def _match_with_no_matrix(cost: Any) -> Pairs:
+    m, n = cost.shape
+    if 0 in (m, n):
+        return np.zeros(0, np.intp), np.zeros(0, np.intp)
+    try:
+        result = solve_quietly(cost, np.ones(m), np.ones(n), check_settings(mass=None if m == n else "max"))
+    except InfeasibleError as error:
+        error.args = (INFEASIBLE,)
+        raise
+    warn_if_unfinished(result)
+    plan = result.sparse_plan.tocoo()
+    return plan.row[plan.data > 0.5].astype(np.intp), plan.col[plan.data > 0.5].astype(np.intp)
+
+
+def _match_farthest(cloud: PointCloud) -> Pairs:
+    """Matches the points' numbers, under a metric that negates the cloud's."""
+    cost, layout = take_in(cloud, 1)
+
+    def negated(rows: NDArray[Any], columns: NDArray[Any]) -> NDArray[Any]:
+        return -cost.block(rows[:, 0].astype(np.intp), columns[:, 0].astype(np.intp))
+
+    numbers = PointCloud(np.arange(cost.shape[0]), np.arange(cost.shape[1]), negated)
+    rows, columns = outward_indices(layout, *_match_with_no_matrix(numbers))
+    order = np.argsort(rows)
+    return rows[order].astype(np.intp), columns[order].astype(np.intp)
 
 
 def _match(cost: NDArray[Any]) -> Pairs:

@@ -230,3 +230,14 @@ def test_verify_refuses_a_threshold_that_hides_a_poor_plan():
     inflated = {"potentials": (np.full(2, -1e16), np.zeros(2)), "threshold": 1e16, "lower_bound": 4.0}
     forged = dataclasses.replace(poor, value=4.0, value_linear=4.0, **inflated)
     assert set(pinsot.verify(C, ones, ones, forged).failures) == {"inflation"}
+
+
+def test_the_picture_crosses_out_only_the_points_that_stay():
+    pytest.importorskip("matplotlib").use("Agg")
+    plot = pytest.importorskip("pinsot.plot")
+
+    x, y = np.array([[0.0, 0], [1, 0], [9, 9]]), np.array([[0.0, 1], [1, 1.1]])
+    result = pinsot.solve(pinsot.PointCloud(x, y), [1e-3, 1, 1], [1, 0.9], mass=0.5)
+    drawn = {points.get_label(): points for points in plot.matching(result, x, y).collections}
+    assert drawn["source, left out"].get_offsets().tolist() == [[9, 9]]
+    assert len(drawn["source"].get_offsets()) == 2

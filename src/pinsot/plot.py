@@ -86,8 +86,9 @@ def matching(result: Result, x: ArrayLike, y: ArrayLike, ax: Axes | None = None)
     An entropic plan joins every pair, so each source is joined to its mean target instead. Of more than
     2,000 lines or 20,000 points a side, a fixed random sample is drawn.
 
-    If the result is unbalanced, a point's area shows the share of its weight that it sends or receives.
-    A point with under 5% is drawn as a cross.
+    Under KL penalties, a point's area shows the share of its weight that it sends or receives. Under a given
+    `mass` or total variation, a point that moves in full has the full area, and any other is measured against
+    the mean mass of those that take part. A point with under 5% is drawn as a cross.
 
     Parameters
     ----------
@@ -99,20 +100,20 @@ def matching(result: Result, x: ArrayLike, y: ArrayLike, ax: Axes | None = None)
     """
     m, n = map(len, result.potentials)
     sources, targets = _in_plane("x", x, m, height=1.0), _in_plane("y", y, n, height=0.0)
-    penalties = getattr(result, "unbalanced", None)
+    shares = _shares(result)
     if result.reg is None:
         entries = result.sparse_plan.tocoo()
         starts, ends, mass = sources[entries.row], targets[entries.col], entries.data
     else:
         starts, ends, mass = sources, result.barycentric_map(targets), np.ones(m)
-        if penalties is not None:
+        if shares is not None:
             mass = result.marginals[0]
 
     ax = _axes(ax)
     moved = np.flatnonzero((mass > 0) & np.isfinite(ends[:, 0]))
     drawn = moved[_sample(len(moved), _MAX_LINES)]
     colours = np.full((len(drawn), 4), 0.2)
-    faintest = 0.1 if penalties is None else 0.0  # an outlier's line carries next to nothing
+    faintest = 0.1 if shares is None else 0.0  # an outlier's line carries next to nothing
     colours[:, 3] = faintest + (0.7 - faintest) * mass[drawn] / mass[drawn].max(initial=0.0)
     lines = require("matplotlib.collections", "plot").LineCollection(
         np.stack([starts[drawn], ends[drawn]], axis=1),
@@ -123,20 +124,30 @@ def matching(result: Result, x: ArrayLike, y: ArrayLike, ax: Axes | None = None)
     size = float(np.clip(4000 / max(m, n), 1, 25))
     for side, (points, label) in enumerate(((sources, "source"), (targets, "target"))):
         shown = _sample(len(points), _MAX_POINTS)
-        if penalties is None:
+        if shares is None:
             ax.scatter(points[shown, 0], points[shown, 1], s=size, linewidths=0, label=label)
         else:
-            _draw_shares(ax, points[shown], result.potentials[side][shown], penalties[side], size, label)
+            _draw_shares(ax, points[shown], np.minimum(shares[side][shown], _MOST_SHARE), size, label)
     ax.legend(loc="upper right", markerscale=(25 / size) ** 0.5)
     return ax
 
 
-def _draw_shares(
-    ax: Axes, points: NDArray[Any], potentials: NDArray[Any], penalty: float, size: float, label: str
-) -> None:
-    """Draws one side of an unbalanced result, whose masses over its weights are ``exp(-u / l)``."""
+def _shares(result: Result) -> list[NDArray[Any]] | None:
+    """How much each source and each target takes part, where 1 is in full. None if all of them do."""
+    if getattr(result, "mass", None) is not None or getattr(result, "unbalanced_type", None) == "TV":
+        # A result keeps no weights, but only a point whose potential is at its upper bound can fall short.
+        sides = zip(result.marginals, result.potentials, result.unbalanced or (0.0, 0.0), strict=True)
+        return [
+            np.where(own < bound, sums > 0, np.minimum(sums * sums.sum() / (sums @ sums or 1.0), 1.0))
+            for sums, own, bound in sides
+        ]
+    if (penalties := getattr(result, "unbalanced", None)) is None:
+        return None
     with np.errstate(over="ignore", under="ignore"):
-        shares = np.minimum(np.exp(-potentials / penalty), _MOST_SHARE)
+        return [np.exp(-side / penalty) for side, penalty in zip(result.potentials, penalties, strict=True)]
+
+
+def _draw_shares(ax: Axes, points: NDArray[Any], shares: NDArray[Any], size: float, label: str) -> None:
     kept = shares >= _LEAST_SHARE
     colour = "C0" if label == "source" else "C1"
     ax.scatter(

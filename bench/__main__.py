@@ -25,6 +25,7 @@ SUITES = {
     "corners": "Awkward costs",
     "entropic": "Entropic problems",
     "unbalanced": "Unbalanced problems",
+    "partial": "Partial transport, total variation, and penalties at scale",
     "callers": "Inside other programs",
     "ablation": "What each part of the method earns",
     "release": "Against another build",

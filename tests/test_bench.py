@@ -41,6 +41,7 @@ ROWS = {
     ],
     "entropic": ["skewed/8/0.01"],
     "unbalanced": ["exact/plane/1", "beside POT/plane/1", "entropic/plane/1 and 1"],
+    "partial": ["bounded/partial", "bounded/total variation", "bounded/matching", "beside POT"],
     "callers": ["POT/partial transport"],
     "ablation": ["plane/20"],
     "release": ["dense/plane", "small/emd2/16", "threads/plane"],

@@ -11,7 +11,7 @@ import pinsot
 jax = pytest.importorskip("jax")
 jnp = jax.numpy
 
-from pinsot.jax import emd2, transport_cost  # noqa: E402
+from pinsot.jax import emd2, sinkhorn_divergence, transport_cost  # noqa: E402
 
 # Each is the square of a number between 0 and 2.
 LOSSES = {
@@ -21,6 +21,7 @@ LOSSES = {
     "emd2 squared": lambda s: emd2(None, None, [[s]]) ** 2,
     "sinkhorn2": lambda s: pinsot.sinkhorn2([], [], [[s * s]], 1.0),
     "transport_cost": lambda s: transport_cost([s], [0.0]),
+    "sinkhorn_divergence": lambda s: sinkhorn_divergence([s], [0.0], reg=1.0),
 }
 TWICE_DIFFERENTIABLE = ("emd2 in M", "emd2 in a", "emd2 squared")
 

@@ -12,7 +12,7 @@ torch = pytest.importorskip("torch")
 
 from torch.utils.checkpoint import checkpoint  # noqa: E402
 
-from pinsot.torch import emd2, transport_cost  # noqa: E402
+from pinsot.torch import emd2, sinkhorn_divergence, transport_cost  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:torch")
 
@@ -42,6 +42,7 @@ LOSSES = {
     "emd2 with a log": lambda s: pinsot.emd2([], [], cost(s), log=True)[0],
     "sinkhorn2": lambda s: pinsot.sinkhorn2([], [], cost(s), 1.0),
     "transport_cost": lambda s: transport_cost(weight(s), origin(s)),
+    "sinkhorn_divergence": lambda s: sinkhorn_divergence(weight(s), origin(s), reg=1.0),
 }
 TWICE_DIFFERENTIABLE = ("emd2 in M", "emd2 in a", "emd2 squared", "emd2 with a log")
 

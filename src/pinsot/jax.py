@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pinsot._compat.arguments import check_constant
-from pinsot._compat.losses import CloudValue, ExactValue
+from pinsot._compat.cloud_losses import CloudValue, Divergence
+from pinsot._compat.losses import ExactValue
 from pinsot._extras import require
 
 if TYPE_CHECKING:
     from jax import Array
 
-__all__ = ["emd2", "transport_cost"]
+__all__ = ["emd2", "sinkhorn_divergence", "transport_cost"]
 
 require("jax", "jax")
 
@@ -54,10 +54,12 @@ def transport_cost(
     metric: str = "sqeuclidean",
     reg: float | None = None,
     unbalanced: float | tuple[float, float] | None = None,
+    mass: float | str | None = None,
+    tol: float | None = None,
 ) -> "Array":
     """Return the transport cost between two point clouds, differentiable in the points and the weights.
 
-    It is the `value` of ``pinsot.solve(PointCloud(x, y, metric), a, b, reg=reg, unbalanced=unbalanced)``.
+    It is the `value` of ``pinsot.solve(PointCloud(x, y, metric), a, b, ...)`` with these options.
     Neither it nor its gradient makes an m x n array. Asking for a second derivative raises an error.
 
     Parameters
@@ -72,6 +74,10 @@ def transport_cost(
         None or 0 for the exact problem; positive for the entropic one.
     unbalanced : float or (float, float), optional
         The weights of KL penalties on the two marginals, as in `pinsot.solve`.
+    mass : float or "max", optional
+        Partial transport: the weights are upper bounds, and this much moves. A side that is None sums to 1.
+    tol : float, optional
+        With `reg`, the L1 marginal error over the total mass at which to stop (1e-9).
 
     Returns
     -------
@@ -85,5 +91,33 @@ def transport_cost(
     >>> jax.grad(transport_cost)(x, [[3.0], [1.0]]).tolist()
     [[-1.0], [-2.0]]
     """
-    loss = CloudValue(metric, check_constant("reg", reg), check_constant("unbalanced", unbalanced))
+    loss = CloudValue(metric, reg=reg, unbalanced=unbalanced, mass=mass, tol=tol)
+    return jax_backend.differentiable(loss, (a, b, x, y))
+
+
+def sinkhorn_divergence(
+    x: Any,
+    y: Any,
+    a: Any = None,
+    b: Any = None,
+    *,
+    reg: float,
+    metric: str = "sqeuclidean",
+    unbalanced: float | tuple[float, float] | None = None,
+    tol: float | None = None,
+) -> "Array":
+    """Return the entropic cost between two clouds, less half of each one's against itself.
+
+    It is zero between equal clouds, so minimising it does not shrink them. If unbalanced, it adds
+    ``reg / 2 * (sum(a) - sum(b)) ** 2``. The terms are combined in double precision, so close float32 clouds
+    do not cancel to zero. The parameters, the result and the gradients are as for `transport_cost`.
+
+    Examples
+    --------
+    >>> import jax
+    >>> x = jax.numpy.array([[0.0], [1.0]])
+    >>> round(sinkhorn_divergence(x, x + 2, reg=1.0).item(), 6)
+    4.0
+    """
+    loss = Divergence(metric, reg=reg, unbalanced=unbalanced, tol=tol)
     return jax_backend.differentiable(loss, (a, b, x, y))

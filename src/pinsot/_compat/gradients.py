@@ -27,15 +27,18 @@ def gradients_of(result: Result, sparse: bool = False) -> tuple[Any, Any, Any]:
 class Sides:
     """The weights that a solve used, and the chain rule from them back to the caller's."""
 
-    def __init__(self, a: Any, b: Any, result: Result) -> None:
+    def __init__(self, a: Any, b: Any, result: Result, moves_all: bool = False) -> None:
+        """`moves_all` says that the mass of a partial problem is the smaller total, and so follows it."""
         given = [None if w is None else np.asarray(w, np.float64).ravel() for w in (a, b)]
-        total = next((float(w.sum()) for w in given if w is not None), 1.0)
+        tied = result.mass is None  # whether a uniform side takes the other's total
+        total = next((float(w.sum()) for w in given if w is not None and tied), 1.0)
         self.a, self.b = (
             np.full(potential.size, total / potential.size) if w is None else w
             for w, potential in zip(given, result.potentials, strict=True)
         )
-        self._a_follows, self._b_follows = a is None, b is None
-        self._rescaled = result.unbalanced is None and a is not None and b is not None
+        self.moves_all = moves_all
+        self._a_follows, self._b_follows = tied and a is None, tied and b is None
+        self._rescaled = tied and result.unbalanced is None and a is not None and b is not None
         self._scale = total / float(self.b.sum()) if self._rescaled else 1.0
         self.b = self.b * self._scale
 
@@ -55,6 +58,9 @@ def weight_gradients(result: Result, sides: Sides) -> tuple[Floats, Floats]:
     """Those of `result.value`. By the envelope theorem they are the dual objective's, at fixed potentials."""
     u, v = result.potentials
     reg = result.reg or 0.0
+    if result.threshold is not None:
+        in_mass = result.threshold if sides.moves_all else 0.0
+        return (u + in_mass, v) if sides.a.sum() <= sides.b.sum() else (u, v + in_mass)
     if result.unbalanced is None:
         return sides.pull_back(u - reg, v)
 

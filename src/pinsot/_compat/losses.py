@@ -10,11 +10,9 @@ import numpy as np
 import scipy.sparse
 
 from pinsot._batch import solve_many
-from pinsot._checks import check_choice, dense_array, real_array
+from pinsot._checks import dense_array, real_array
 from pinsot._compat.conventions import as_pot_reads, is_uniform, rescaled
-from pinsot._compat.gradients import Sides, linear_cost_gradients, weight_gradients
-from pinsot._compat.point_gradients import point_gradients
-from pinsot._costs.point_cloud import METRICS, PointCloud
+from pinsot._compat.gradients import Sides, linear_cost_gradients
 from pinsot._costs.sparse import check_unpadded
 from pinsot._result import Result, Status
 from pinsot._settings import check_settings
@@ -59,7 +57,7 @@ class Loss(ABC):
 
     @abstractmethod
     def _gradients(self, result: Result, problem: Problem, wanted: Sequence[int]) -> Sequence[Any]:
-        """One for each input. Those that are not wanted may be None."""
+        """One for each input. Those that are not wanted may be anything."""
 
     def _cost(self, *inputs: Any) -> Any:
         return inputs[0]
@@ -215,34 +213,3 @@ class EntropicLinearValue(MatrixLoss):
 
     def _gradients(self, result: Result, problem: Problem, wanted: Sequence[int]) -> Sequence[Any]:
         return entropic_gradients(result, problem)
-
-
-class CloudValue(Loss):
-    """`transport_cost`."""
-
-    names = ("a", "b", "x", "y")
-    ranks = (1, 1, 2, 2)
-
-    def __init__(self, metric: str, reg: Any, unbalanced: Any) -> None:
-        check_choice("metric", metric, METRICS)
-        settings = check_settings(reg=reg, unbalanced=unbalanced)  # now, and not when a traced call runs
-        super().__init__(reg=settings.reg, unbalanced=settings.unbalanced)
-        self.metric = metric
-
-    def _cost_shape(self, *shapes: Shape) -> tuple[Shape, str]:
-        x, y = shapes
-        if len(x) < 2 or len(y) < 2 or x[-1] != y[-1]:
-            raise ValueError(f"x has shape {x} and y {y}; they must be (..., m, d) and (..., n, d)")
-        return (x[-2], y[-2]), f"x of shape {x} and y of shape {y}"
-
-    def _reshaped(self, inputs: list[Any]) -> list[Any]:
-        return inputs[:2] + [points[:, None] if points.ndim == 1 else points for points in inputs[2:]]
-
-    def _cost(self, *inputs: Any) -> Any:
-        return PointCloud(inputs[0], inputs[1], self.metric)
-
-    def _gradients(self, result: Result, problem: Problem, wanted: Sequence[int]) -> Sequence[Any]:
-        cloud, a, b = problem
-        sides = Sides(a, b, result)
-        in_points = point_gradients(cloud, result, sides) if max(wanted) >= 2 else (None, None)
-        return *weight_gradients(result, sides), *in_points

@@ -85,7 +85,10 @@ LATER_ATTRIBUTES = {"Result": "marginals unbalanced", "Report": "failures tol"}
 ADDED = {"sinkhorn_unbalanced", "sinkhorn_unbalanced2", "torch.transport_cost", "jax.transport_cost"}
 ADDED |= {"solve_gromov", "GromovResult"}
 ADDED |= {"torch.sinkhorn_divergence", "jax.sinkhorn_divergence"}
-ADDED_ATTRIBUTES = {"Result": {"marginals", "unbalanced", "unbalanced_type", "mass", "threshold"}}
+ADDED_ATTRIBUTES = {
+    "PointCloud": {"power"},
+    "Result": {"marginals", "unbalanced", "unbalanced_type", "mass", "threshold"},
+}
 
 
 def public(names):

@@ -9,17 +9,19 @@
 
 namespace pinsot {
 
+inline bool is_curved(const Distance& distance) { return distance.angular || distance.power != 1; }
+
 // Whole rows, a block at a time: for many dimensions, where no bound can skip anything.
 class DirectCloud : public Source {
  public:
-  DirectCloud(const Points& x, const Points& y, Metric metric);
+  DirectCloud(const Points& x, const Points& y, const Distance& distance);
   std::unique_ptr<View> view(const double* v, int threads) const override;
   double row_work() const override { return width * (1 + x_.dimension / 8.0); }
 
  private:
   class RowReader;
   Points x_;
-  Metric metric_;
+  Distance distance_;
   Buffer<double> panels_;
 };
 
@@ -28,11 +30,11 @@ class DirectCloud : public Source {
 //
 // The bound lays a plane or a paraboloid over v on the box. Where the plan has its mass, the slopes of the
 // cost and of v cancel, so that a bound on each alone would be off by their size, and this one only by what
-// the fit leaves.
+// the fit leaves. A power or an angle is first replaced, on each box, by a line in the squared distance.
 class TreeCloud : public Source {
  public:
   static constexpr Index kMaxDimension = kMostTreeDimensions;
-  TreeCloud(const Points& x, const Points& y, Metric metric, int threads);
+  TreeCloud(const Points& x, const Points& y, const Distance& distance, int threads);
   TreeCloud(const TreeCloud&) = delete;
   std::unique_ptr<View> view(const double* v, int threads) const override;
   double row_work() const override { return 4096; }

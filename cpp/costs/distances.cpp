@@ -12,8 +12,8 @@ constexpr Index kPairsAtOnce = 1024;  // their addresses stay in the first cache
 
 }  // namespace
 
-void all_distances(const Points& x, const Points& y, Metric metric, double* out, int threads) {
-  const DirectCloud cloud(x, y, metric);
+void all_distances(const Points& x, const Points& y, const Distance& distance, double* out, int threads) {
+  const DirectCloud cloud(x, y, distance);
   const auto view = cloud.view(nullptr, threads);
   parallel_ranges(x.count, cloud.row_work() / 4, threads, [&](Range rows) {
     const auto reader = view->reader();
@@ -25,7 +25,7 @@ void all_distances(const Points& x, const Points& y, Metric metric, double* out,
   });
 }
 
-void pair_distances(const Points& x, const Points& y, Metric metric, const Offset* rows,
+void pair_distances(const Points& x, const Points& y, const Distance& distance, const Offset* rows,
                     const Offset* columns, Offset count, double* out, int threads) {
   const ScreenKernels& simd = PINSOT_CHOSEN(screen_kernels);
   const auto batches = static_cast<Index>((count + kPairsAtOnce - 1) / kPairsAtOnce);
@@ -39,7 +39,16 @@ void pair_distances(const Points& x, const Points& y, Metric metric, const Offse
         from[t] = x[static_cast<Index>(rows[first + t])];
         to[t] = y[static_cast<Index>(columns[first + t])];
       }
-      simd.pair_distances(metric, x.dimension, from, to, size, out + first);
+      simd.pair_distances(distance.metric, x.dimension, from, to, size, out + first);
+      double negated[kPairsAtOnce][kSphereDimension], opposite[kPairsAtOnce];
+      if (distance.angular) {
+        for (Index t = 0; t < size; ++t) {
+          for (int k = 0; k < kSphereDimension; ++k) negated[t][k] = -from[t][k];
+          from[t] = negated[t];
+        }
+        simd.pair_distances(distance.metric, x.dimension, from, to, size, opposite);
+      }
+      if (is_curved(distance)) simd.apply_curve(distance, opposite, size, out + first);
     }
   });
 }

@@ -1,5 +1,6 @@
 #include "costs/screen.hpp"
 
+#include "simd/screen_kernels.hpp"
 #include "support/numerics.hpp"
 #include "support/parallel.hpp"
 
@@ -46,8 +47,9 @@ Record Record::transposed() const {
   return result;
 }
 
-Screen::Screen(const Points& x, const Points& y, Metric metric, int threads) : points{x, y}, metric(metric) {
-  if (metric == Metric::kCityblock || x.dimension > kMostDimensions) return;
+Screen::Screen(const Points& x, const Points& y, const Distance& distance, int threads)
+    : points{x, y}, distance(distance) {
+  if (distance.metric == Metric::kCityblock || distance.angular || x.dimension > kMostDimensions) return;
   find_centre();
   find_scale(threads);
   for (int side = 0; side < 2 && usable(); ++side) {
@@ -93,8 +95,12 @@ void Screen::find_scale(int threads) {
   }
   if (!(extent > kLeastExtent && extent < kMostExtent)) return;
   scale_ = std::ldexp(1.0, kScaledPower - std::ilogb(extent));
-  cost_unit_ =
-      metric == Metric::kEuclidean ? 1 / scale_ : (metric == Metric::kCosine ? 0.5 : 1) / (scale_ * scale_);
+  cost_unit_ = value_unit_ = distance.metric == Metric::kEuclidean
+                                 ? 1 / scale_
+                                 : (distance.metric == Metric::kCosine ? 0.5 : 1) / (scale_ * scale_);
+  if (distance.power == 1) return;
+  cost_unit_ = std::ldexp(cost_of(std::ldexp(1.0, kPoweredSquare)), -kPoweredCost);
+  if (!std::isnormal(cost_unit_)) scale_ = 0;
 }
 
 void Screen::narrow(int side, Index i, float factor, float* out, Index stride) const {
@@ -114,7 +120,7 @@ float Screen::raised(double value) const {
 
 const DirectCloud& Screen::direct(int side) {
   const std::lock_guard lock(mutex_);
-  if (!direct_[side]) direct_[side] = std::make_unique<DirectCloud>(points[side], points[1 - side], metric);
+  if (!direct_[side]) direct_[side] = std::make_unique<DirectCloud>(points[side], points[1 - side], distance);
   return *direct_[side];
 }
 

@@ -33,10 +33,10 @@ struct ScreenWork {
 // Side 0 is x and side 1 is y; both are borrowed. All methods are safe to call from several threads.
 class Screen {
  public:
-  Screen(const Points& x, const Points& y, Metric metric, int threads);
+  Screen(const Points& x, const Points& y, const Distance& distance, int threads);
 
-  // False where the bounds below do not hold: under the city-block metric, and near the ends of double's
-  // range.
+  // False where the bounds below do not hold: under the city-block metric, for an angle, and near the ends of
+  // double's range.
   bool usable() const { return scale_ > 0; }
 
   // Writes a point, centred, scaled and multiplied by `factor`, to out[0], out[stride], ...
@@ -48,7 +48,8 @@ class Screen {
   double spread(int side, Index i) const { return spreads_[side][i]; }
 
   double cost_of(double square) const {
-    return (metric == Metric::kEuclidean ? std::sqrt(std::max(square, 0.0)) : square) * cost_unit_;
+    if (distance.power != 1) return std::pow(std::max(square, 0.0) * value_unit_, distance.power);
+    return (distance.metric == Metric::kEuclidean ? std::sqrt(std::max(square, 0.0)) : square) * cost_unit_;
   }
 
   // A cost or a potential in the screen's units, raised past the rounding of a sum with another such.
@@ -68,7 +69,7 @@ class Screen {
   double products_since_record() const;
 
   const Points points[2];
-  const Metric metric;
+  const Distance distance;
 
  private:
   void find_centre();
@@ -77,6 +78,7 @@ class Screen {
   Buffer<double> centre_, spreads_[2];
   Buffer<float> bases_[2];
   double scale_ = 0;
+  double value_unit_ = 1;  // of the metric
   double cost_unit_ = 1;
   std::mutex mutex_;
   std::unique_ptr<DirectCloud> direct_[2];

@@ -254,8 +254,12 @@ bool Sieve::scan(Index first, Index rows, Range slots) {
   tile.ahead = reinterpret_cast<std::uintptr_t>(pass_.points_.data()) + slot_bytes * slots.end +
                slot_bytes * (slots.end - slots.begin) * (first / rows) / tiles;
   tile.ahead_step = (pass_.simd_.panel * sizeof(float) + tiles - 1) / tiles;
-  const ScreenPanels panels{dimension, screen.metric == Metric::kEuclidean, pass_.points_.data(),
-                            pass_.bases_.data(), pass_.narrow_v_.data()};
+  const ScreenPanels panels{dimension,
+                            screen.distance.power,
+                            screen.distance.metric == Metric::kEuclidean,
+                            pass_.points_.data(),
+                            pass_.bases_.data(),
+                            pass_.narrow_v_.data()};
   const Index count = pass_.simd_.screen(tile, panels, slots.begin, slots.end, hits_.data());
   for (Index t = 0; t < count; ++t) {
     const Hit& hit = hits_[t];

@@ -126,7 +126,9 @@ class ScreenedReader : public Reader {
     to_.resize(count);
     costs_.resize(count);
     for (Index t = 0; t < count; ++t) to_[t] = y[columns_[t]];
-    simd_.pair_distances(pass_.screen.metric, x.dimension, from_.data(), to_.data(), count, costs_.data());
+    const Distance& distance = pass_.screen.distance;
+    simd_.pair_distances(distance.metric, x.dimension, from_.data(), to_.data(), count, costs_.data());
+    if (is_curved(distance)) simd_.apply_curve(distance, nullptr, count, costs_.data());
     exact_ += count;
   }
 

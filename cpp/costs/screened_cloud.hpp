@@ -15,8 +15,8 @@ namespace pinsot {
 class ScreenedCloud : public Source {
  public:
   // Borrows both sets of points.
-  ScreenedCloud(const Points& x, const Points& y, Metric metric, int threads)
-      : ScreenedCloud(std::make_shared<Screen>(x, y, metric, threads), 0) {}
+  ScreenedCloud(const Points& x, const Points& y, const Distance& distance, int threads)
+      : ScreenedCloud(std::make_shared<Screen>(x, y, distance, threads), 0) {}
 
   // The cost from y to x, which shares what this one has learnt.
   ScreenedCloud transposed() const { return {screen_, 1 - side_}; }

@@ -83,7 +83,7 @@ class TreeView : public View {
 
 }  // namespace
 
-TreeCloud::TreeCloud(const Points& x, const Points& y, Metric metric, int threads)
+TreeCloud::TreeCloud(const Points& x, const Points& y, const Distance& distance, int threads)
     : Source(x.count, y.count), x_(x) {
   int depth = 0;
   while (Offset{kPanel} << depth < y.count) ++depth;
@@ -91,7 +91,7 @@ TreeCloud::TreeCloud(const Points& x, const Points& y, Metric metric, int thread
   std::iota(order.begin(), order.end(), 0);
   split_at_medians(y, order, depth, threads);
 
-  tree_.metric = metric;
+  tree_.distance = distance;
   tree_.dimension = y.dimension;
   tree_.levels = std::max((depth + kFanBits - 1) / kFanBits, 1);
   for (int level = 0; level < tree_.levels; ++level) {

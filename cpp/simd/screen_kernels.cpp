@@ -1,6 +1,6 @@
 #include "simd/screen_kernels.hpp"
 
-#include "simd/vec.hpp"
+#include "simd/curve.hpp"
 
 namespace pinsot {
 namespace {
@@ -25,7 +25,27 @@ inline uint32_t singles_at_most(Singles x, Singles y) {
 #endif
 }
 
-template <int kRows, bool kRooted>
+// log2(x) + 127 for a normal x, to within kLogError. For a smaller x >= 0 it is too large.
+constexpr float kLogError = 3e-4f;
+inline Singles rough_logarithm(Singles x) {
+  typedef int32_t Words __attribute__((vector_size(4 * kSingles)));
+  const Singles rest = Singles((Words(x) & 0x7fffff) | 0x3f800000) - 1;
+  const Singles bulge = fused(fused(rest, spread(0.08031f), spread(-0.23669f)), rest, spread(0.43807f));
+  return fused(rest - rest * rest, bulge, __builtin_convertvector(Words(x), Singles) * 0x1p-23f);
+}
+
+// One bit for each lane whose cost may be at most `reach`.
+inline uint32_t powered_at_most(Singles square, float power, Singles reach) {
+  const Singles cost = (rough_logarithm(square) - (127 + kPoweredSquare + kLogError)) * power;
+  const uint32_t cheap = singles_at_most(cost, rough_logarithm(reach) - (127 + kPoweredCost - kLogError));
+  const uint32_t extreme =
+      singles_at_most(square, spread(0x1p-100f)) | singles_at_most(spread(0x1p120f), reach);
+  return (cheap | extreme) & singles_at_most(Singles{}, reach);
+}
+
+enum class Form { kSquare, kRoot, kPower };
+
+template <int kRows, Form kForm>
 int32_t screen_tile(const Tile& tile, const ScreenPanels& panels, int32_t begin, int32_t end, Hit* hits) {
   constexpr int kWords = (kRows * kScreenPanel + 63) / 64;
   const int64_t dimension = panels.dimension;
@@ -59,7 +79,10 @@ int32_t screen_tile(const Tile& tile, const ScreenPanels& panels, int32_t begin,
     for (int part = 0; part < 2 * kRows; ++part) {
       const Singles square = sums[part / 2][part % 2];
       const Singles reach = singles(panels.v + slot + part % 2 * kSingles) + tile.thresholds[part / 2];
-      const uint64_t mask = singles_at_most(square, kRooted ? signed_square(reach) : reach);
+      const uint64_t mask =
+          kForm == Form::kPower
+              ? powered_at_most(square, static_cast<float>(panels.power), reach)
+              : singles_at_most(square, kForm == Form::kRoot ? signed_square(reach) : reach);
       words[part * kSingles / 64] |= mask << part * kSingles % 64;
       __builtin_memcpy(squares + part * kSingles, &square, sizeof square);
     }
@@ -76,10 +99,15 @@ int32_t screen_tile(const Tile& tile, const ScreenPanels& panels, int32_t begin,
   return count;
 }
 
+template <int kRows>
+auto tile_kernel(const ScreenPanels& panels) {
+  if (panels.power != 1) return screen_tile<kRows, Form::kPower>;
+  return panels.rooted ? screen_tile<kRows, Form::kRoot> : screen_tile<kRows, Form::kSquare>;
+}
+
 int32_t screen(const Tile& tile, const ScreenPanels& panels, int32_t begin, int32_t end, Hit* hits) {
-  const auto one = panels.rooted ? screen_tile<1, true> : screen_tile<1, false>;
-  const auto many = panels.rooted ? screen_tile<kTileRows, true> : screen_tile<kTileRows, false>;
-  return (tile.rows == 1 ? one : many)(tile, panels, begin, end, hits);
+  const auto kernel = tile.rows == 1 ? tile_kernel<1>(panels) : tile_kernel<kTileRows>(panels);
+  return kernel(tile, panels, begin, end, hits);
 }
 
 // A pair to each lane, so that every sum keeps the order of its coordinates.
@@ -105,9 +133,21 @@ void pair_distances(Metric metric, int32_t dimension, const double* const* x, co
   }
 }
 
+void apply_curve(const Distance& distance, const double* opposite, int64_t count, double* values) {
+  if (!distance.angular) opposite = values;
+  int64_t first = 0;
+  for (; first + kLanes <= count; first += kLanes)
+    store(values + first, curve(distance, load(values + first), load(opposite + first)));
+  if (first == count) return;
+  const int lanes = static_cast<int>(count - first);
+  const Vec last = curve(distance, load(values + first, lanes), load(opposite + first, lanes));
+  for (int lane = 0; lane < lanes; ++lane) values[first + lane] = last[lane];
+}
+
 }  // namespace
 
-#define PINSOT_TABLE(set) const ScreenKernels screen_kernels_##set = {kScreenPanel, screen, pair_distances}
+#define PINSOT_TABLE(set) \
+  const ScreenKernels screen_kernels_##set = {kScreenPanel, screen, pair_distances, apply_curve}
 #define PINSOT_EXPAND(set) PINSOT_TABLE(set)
 PINSOT_EXPAND(PINSOT_SET);
 

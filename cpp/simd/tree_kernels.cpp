@@ -2,7 +2,7 @@
 // v_j <= top. Any coefficients give a valid bound, since the level is then found from every point.
 #include "simd/tree_kernels.hpp"
 
-#include "simd/vec.hpp"
+#include "simd/curve.hpp"
 
 namespace pinsot {
 namespace {
@@ -23,20 +23,25 @@ constexpr int kFanVecs = kFan / kLanes;
 // The runs of a group's ceilings, and of each coordinate within them. Under the Euclidean metric there is no
 // curvature, and kBend holds the slope's direction.
 enum { kLevel, kTop };
-enum { kSlope, kBend, kHalfInverseBend };  // the bend is 1 - curvature
+enum { kSlope, kBend, kHalfInverseBend };  // the bend is 1 - curvature, and on a curve just -curvature
 
 inline double lesser(double x, double y) { return x < y ? x : y; }
 inline double greater(double x, double y) { return x > y ? x : y; }
 inline double largest(Vec x) { return -smallest(-x); }
 inline Vec clamp(Vec x, Vec half) { return minimum(maximum(x, -half), half); }
 
-// kCosine is compiled as kSquaredEuclidean, times a factor. A kDimension of 0 stands for any.
-template <Metric kMetric, int kDimension>
+// kPower and kAngle are curves of the squared distance. The cosine metric is that too, times a factor.
+enum class Form { kSquared, kEuclidean, kCityblock, kPower, kAngle };
+
+// A kDimension of 0 stands for any.
+template <Form kForm, int kDimension>
 struct Geometry {
-  static constexpr bool kSquared = kMetric == Metric::kSquaredEuclidean;
+  static constexpr bool kSquared = kForm == Form::kSquared;
+  static constexpr bool kOnCurve = kForm == Form::kPower || kForm == Form::kAngle;
   static constexpr int kRoom = kDimension ? kDimension : kMostTreeDimensions;
 
-  explicit Geometry(const BoxTree& tree) : tree(tree), factor(tree.metric == Metric::kCosine ? 0.5 : 1) {}
+  explicit Geometry(const BoxTree& tree)
+      : tree(tree), factor(tree.distance.metric == Metric::kCosine ? 0.5 : 1) {}
   int dimension() const { return kDimension ? kDimension : tree.dimension; }
   const double* panel(int64_t leaf) const { return tree.panels + leaf * dimension() * kPanel; }
   const double* boxes(int64_t group) const { return tree.boxes + group * dimension() * 2 * kFan; }
@@ -50,12 +55,13 @@ struct Geometry {
 };
 
 // Fits one node's ceiling to v / factor.
-template <Metric kMetric, int kDimension>
-class Fit : Geometry<kMetric, kDimension> {
-  using Base = Geometry<kMetric, kDimension>;
+template <Form kForm, int kDimension>
+class Fit : Geometry<kForm, kDimension> {
+  using Base = Geometry<kForm, kDimension>;
   using Base::dimension, Base::factor, Base::kRoom, Base::run, Base::tree;
-  // In more dimensions a leaf has too few points to tell a curvature.
-  static constexpr bool kCurved = Base::kSquared && kDimension > 0;
+  // In more dimensions a leaf has too few points to tell a curvature. On a sphere, a slope can stand for it.
+  static constexpr bool kCurved = (Base::kSquared || kForm == Form::kPower) && kDimension > 0;
+  static constexpr double kCurvatureCap = Base::kSquared ? kMostCurvature : kLargest;
   static constexpr int kMostTerms = 1 + (kCurved ? 2 : 1) * kRoom;
 
  public:
@@ -90,7 +96,9 @@ class Fit : Geometry<kMetric, kDimension> {
     for (int k = 0; k < dimension(); ++k) squares += slope_[k] * slope_[k];
     for (int k = 0; k < dimension(); ++k) {
       out[run(k, kSlope)] = slope_[k];
-      out[run(k, kBend)] = Base::kSquared ? 1 - curvature_[k] : slope_[k] / __builtin_sqrt(squares);
+      out[run(k, kBend)] = Base::kSquared   ? 1 - curvature_[k]
+                           : Base::kOnCurve ? -curvature_[k]
+                                            : slope_[k] / __builtin_sqrt(squares);
       out[run(k, kHalfInverseBend)] = 0.5 / (1 - curvature_[k]);
     }
   }
@@ -151,14 +159,14 @@ class Fit : Geometry<kMetric, kDimension> {
       solution[r] = rest * reciprocal[r];
       if (kCurved && r > kDimension) {
         const int k = r - 1 - kDimension;
-        solution[r] = lesser(solution[r], kMostCurvature * half_[k] * half_[k]);
-        curvature_[k] = lesser(solution[r] * inverse[k] * inverse[k], kMostCurvature);
+        solution[r] = lesser(solution[r], kCurvatureCap * half_[k] * half_[k]);
+        curvature_[k] = lesser(solution[r] * inverse[k] * inverse[k], kCurvatureCap);
       }
     }
     for (int k = 0; k < dimension(); ++k) {
       slope_[k] = solution[1 + k] * inverse[k];
       // Where mass moves, v's slope is exactly the cost's.
-      if (kMetric == Metric::kCityblock && __builtin_fabs(__builtin_fabs(slope_[k]) - 1) < kSlopeSnap)
+      if (kForm == Form::kCityblock && __builtin_fabs(__builtin_fabs(slope_[k]) - 1) < kSlopeSnap)
         slope_[k] = __builtin_copysign(1, slope_[k]);
     }
   }
@@ -186,8 +194,8 @@ class Fit : Geometry<kMetric, kDimension> {
   double terms() const {
     double total = 0;
     for (int k = 0; k < dimension(); ++k) {
-      const double cost_slope = Base::kSquared ? (2 + __builtin_fabs(curvature_[k])) * half_[k] : 1;
-      total += half_[k] * (__builtin_fabs(slope_[k]) + cost_slope);
+      const double cost_slope = Base::kSquared ? 2 * half_[k] : Base::kOnCurve ? 0 : 1;
+      total += half_[k] * (__builtin_fabs(slope_[k]) + __builtin_fabs(curvature_[k]) * half_[k] + cost_slope);
     }
     return total;
   }
@@ -205,9 +213,9 @@ class Fit : Geometry<kMetric, kDimension> {
 };
 
 // One row's search. The threshold only falls, and every leaf with an entry at or below it is kept whole.
-template <Metric kMetric, int kDimension>
-class Search : Geometry<kMetric, kDimension> {
-  using Base = Geometry<kMetric, kDimension>;
+template <Form kForm, int kDimension>
+class Search : Geometry<kForm, kDimension> {
+  using Base = Geometry<kForm, kDimension>;
   using Base::dimension, Base::factor, Base::kRoom, Base::run, Base::tree;
 
  public:
@@ -301,7 +309,8 @@ class Search : Geometry<kMetric, kDimension> {
       half[k] = load(boxes + (2 * k + 1) * kFan);
     }
     if constexpr (Base::kSquared) return squared_bounds(offset, half, ceilings);
-    if constexpr (kMetric == Metric::kEuclidean) return euclidean_bounds(offset, half, ceilings);
+    if constexpr (Base::kOnCurve) return curve_bounds(offset, half, ceilings);
+    if constexpr (kForm == Form::kEuclidean) return euclidean_bounds(offset, half, ceilings);
     return cityblock_bounds(offset, half, ceilings);
   }
 
@@ -316,6 +325,74 @@ class Search : Geometry<kMetric, kDimension> {
       distance = fused(offset[k], offset[k], distance);
     }
     return fused(distance, splat(1 - kMargin), rest) * factor;
+  }
+
+  // A line that lies under the curve for all of a box's squared distances. In units of the factor.
+  struct Line {
+    Vec at, height, slope;
+    Vec least;  // of the curve
+  };
+
+  // Every curve is concave up to some point and convex after it. So it lies above the line through its value
+  // at the far end whose slope is the steeper of the tangent's and the chord's. A convex curve lies above
+  // any tangent, and the one at the centre loses least.
+  Line line_under_curve(Vec near, Vec centre, Vec far) const {
+    const double power = tree.distance.power;
+    const bool convex = power >= (kForm == Form::kAngle ? 2 : 1);
+    Vec at = convex ? centre : far;
+    Vec base = at * factor;
+    Vec near_base = near * factor;
+    Vec rate = at;  // the base over its derivative
+    if constexpr (kForm == Form::kAngle) {
+      at = minimum(at, splat(4));
+      base = angle(at, 4 - at);
+      near_base = angle(near, 4 - near);
+      rate = base * square_root(at * (4 - at));
+    }
+    const Vec height = to_power(base, power) * (1 / factor);
+    const Vec least = to_power(near_base, power) * (1 / factor);
+    const Vec tangent = power * height / rate;
+    return {at, height, convex ? tangent : maximum((height - least) / (at - near), tangent), least};
+  }
+
+  // The line in place of the curve leaves a parabola in each coordinate, as under the squared distance.
+  Vec curve_bounds(const Vec* offset, const Vec* half, const double* ceilings) const {
+    constexpr double kCurveMargin = 8 * kMargin;
+    Vec near = splat(-1e-290), centre{}, far{};  // a square that underflows may come out as zero
+    for (int k = 0; k < dimension(); ++k) {
+      const Vec inner = maximum(magnitude(offset[k]) * (1 - kCurveMargin) - half[k], Vec{});
+      const Vec outer = magnitude(offset[k]) * (1 + kCurveMargin) + half[k];
+      near = fused(inner, inner, near);
+      centre = fused(offset[k], offset[k], centre);
+      far = fused(outer, outer, far);
+    }
+    const Line line = line_under_curve(maximum(near, Vec{}), centre, far);
+    Vec rest = fused(line.slope, centre - line.at, line.height);
+    Vec size = fused(line.slope, far + 1e-270, line.height);
+    Vec pull[kRoom];
+    for (int k = 0; k < dimension(); ++k)
+      pull[k] = fused(offset[k], 2 * line.slope, load(ceilings + run(k, kSlope)));
+    Vec bend = line.slope;
+    if constexpr (kForm == Form::kAngle) {
+      // Most of a box is off the sphere. Adding this multiple of |y|^2 - 1 makes it no better to go there.
+      Vec multiple{}, excess = splat(-1);
+      for (int k = 0; k < dimension(); ++k) {
+        multiple = fused(pull[k], (x_[k] - offset[k]) / 2, multiple);
+        excess = fused(x_[k] - offset[k], x_[k] - offset[k], excess);
+      }
+      for (int k = 0; k < dimension(); ++k) pull[k] -= 2 * multiple * (x_[k] - offset[k]);
+      rest = fused(multiple, excess, rest);
+      bend += multiple;
+      size += magnitude(multiple);
+    }
+    for (int k = 0; k < dimension(); ++k) {
+      const Vec own = kForm == Form::kAngle ? bend : bend + load(ceilings + run(k, kBend));
+      const Vec z = clamp(pull[k] * (0.5 / maximum(own, splat(1e-300))), half[k]);
+      rest = fused(fused(own, z, -pull[k]), z, rest);
+    }
+    const Vec sloped = rest - kCurveMargin * size - load(ceilings + kLevel * kFan);
+    const Vec flat = line.least * (1 - kCurveMargin) - load(ceilings + kTop * kFan);
+    return maximum(sloped, flat) * factor;
   }
 
   // |y - x| >= e . (y - x) for any unit vector e. The best points to where the box comes nearest to the ray
@@ -371,16 +448,16 @@ class Search : Geometry<kMetric, kDimension> {
 #pragma GCC unroll 8
       for (int h = 0; h < kPanelVecs; ++h) {
         const Vec gap = load(panel + k * kPanel + h * kLanes) - x_[k];
-        sums[h] = kMetric == Metric::kCityblock ? sums[h] + magnitude(gap) : fused(gap, gap, sums[h]);
+        sums[h] = kForm == Form::kCityblock ? sums[h] + magnitude(gap) : fused(gap, gap, sums[h]);
       }
     }
-    if (kMetric == Metric::kEuclidean && !any_within_reach(sums, v)) return;
+    if (kForm == Form::kEuclidean && !any_within_reach(sums, v)) return;
     double* costs = walk_.costs + kept_ * kPanel;
     double* reduced = walk_.reduced + kept_ * kPanel;
     Vec lowest = splat(kInf);
 #pragma GCC unroll 8
     for (int h = 0; h < kPanelVecs; ++h) {
-      const Vec cost = kMetric == Metric::kEuclidean ? square_root(sums[h]) : sums[h] * factor;
+      const Vec cost = cost_from(sums[h], panel + h * kLanes);
       const Vec d = cost - load(v + h * kLanes);
       store(costs + h * kLanes, cost);
       store(reduced + h * kLanes, d);
@@ -393,6 +470,19 @@ class Search : Geometry<kMetric, kDimension> {
     least_ = lesser(least, least_);
     set_threshold();
     if (kept_ >= select_at_) select();
+  }
+
+  Vec cost_from(Vec sum, const double* points) const {
+    if constexpr (kForm == Form::kEuclidean) return square_root(sum);
+    if constexpr (kForm == Form::kAngle) {
+      Vec opposite{};
+      for (int k = 0; k < dimension(); ++k) {
+        const Vec gap = load(points + k * kPanel) + x_[k];
+        opposite = fused(gap, gap, opposite);
+      }
+      return to_power(angle(sum, opposite), tree.distance.power);
+    }
+    return kForm == Form::kPower ? to_power(sum * factor, tree.distance.power) : sum * factor;
   }
 
   // Most leaves along a ray hold nothing, and their squares show it without a root.
@@ -458,30 +548,31 @@ class Search : Geometry<kMetric, kDimension> {
   int32_t seed_ = -1;
 };
 
-template <Metric kMetric, int kDimension>
+template <Form kForm, int kDimension>
 void fit_nodes(const BoxTree& tree, const double* v, int level, int32_t begin, int32_t end,
                double* ceilings) {
-  for (int32_t node = begin; node < end; ++node)
-    Fit<kMetric, kDimension>(tree, v, level, node).write(ceilings);
+  for (int32_t node = begin; node < end; ++node) Fit<kForm, kDimension>(tree, v, level, node).write(ceilings);
 }
 
-template <Metric kMetric, int kDimension>
+template <Form kForm, int kDimension>
 int32_t search_row(TreeWalk& walk, const double* x, double width, int32_t nearest, double limit) {
-  return Search<kMetric, kDimension>(walk, x, width, nearest, limit).answer();
+  return Search<kForm, kDimension>(walk, x, width, nearest, limit).answer();
 }
 
-template <Metric kMetric, int kDimension>
-constexpr TreeKernels kSpecial{fit_nodes<kMetric, kDimension>, search_row<kMetric, kDimension>};
+template <Form kForm, int kDimension>
+constexpr TreeKernels kSpecial{fit_nodes<kForm, kDimension>, search_row<kForm, kDimension>};
 
-template <Metric kMetric>
+template <Form kForm>
 const TreeKernels& for_dimension(int dimension) {
-  return dimension == 2 ? kSpecial<kMetric, 2> : dimension == 3 ? kSpecial<kMetric, 3> : kSpecial<kMetric, 0>;
+  return dimension == 2 ? kSpecial<kForm, 2> : dimension == 3 ? kSpecial<kForm, 3> : kSpecial<kForm, 0>;
 }
 
 const TreeKernels& for_tree(const BoxTree& tree) {
-  if (tree.metric == Metric::kEuclidean) return for_dimension<Metric::kEuclidean>(tree.dimension);
-  if (tree.metric == Metric::kCityblock) return for_dimension<Metric::kCityblock>(tree.dimension);
-  return for_dimension<Metric::kSquaredEuclidean>(tree.dimension);
+  if (tree.distance.angular) return kSpecial<Form::kAngle, kSphereDimension>;
+  if (tree.distance.power != 1) return for_dimension<Form::kPower>(tree.dimension);
+  if (tree.distance.metric == Metric::kEuclidean) return for_dimension<Form::kEuclidean>(tree.dimension);
+  if (tree.distance.metric == Metric::kCityblock) return for_dimension<Form::kCityblock>(tree.dimension);
+  return for_dimension<Form::kSquared>(tree.dimension);
 }
 
 void fit(const BoxTree& tree, const double* v, int level, int32_t begin, int32_t end, double* ceilings) {

@@ -1,7 +1,7 @@
 // The vector kernels of TreeCloud, built once per instruction set. This header holds plain data and no code.
 #pragma once
 
-#include "simd/kernels.hpp"
+#include "simd/distance.hpp"
 
 namespace pinsot {
 
@@ -13,7 +13,7 @@ constexpr int kMostTreeDimensions = 8;
 // Level 0 holds the leaves, a panel each. Node k of a level has the nodes from k * kFan on of the level
 // below. Siblings form a group, in which each of their numbers is a run of kFan. The last level is one group.
 struct BoxTree {
-  Metric metric;
+  Distance distance;  // a power of the city-block distance has no tree
   int32_t dimension, levels;
   int32_t nodes[kMostLevels], first_group[kMostLevels];
   const double* boxes;     // for each group and coordinate: centres, then half-widths

@@ -10,7 +10,7 @@ from pinsot._compat.arguments import check_constant
 from pinsot._compat.gradients import Sides, weight_gradients
 from pinsot._compat.losses import Loss, Problem, Shape
 from pinsot._compat.point_gradients import point_gradients
-from pinsot._costs.point_cloud import METRICS, PointCloud
+from pinsot._costs.point_cloud import PLAIN_METRICS, PointCloud
 from pinsot._result import Result
 from pinsot._settings import check_settings
 from pinsot._types import Floats
@@ -23,7 +23,7 @@ class CloudValue(Loss):
     ranks = (1, 1, 2, 2)
 
     def __init__(self, metric: str, **options: Any) -> None:
-        check_choice("metric", metric, METRICS)
+        check_choice("metric", metric, PLAIN_METRICS)
         super().__init__(**{name: check_constant(name, value) for name, value in options.items()})
         check_settings(**self.options)  # now, and not when a traced call runs
         self.metric = metric

@@ -189,8 +189,8 @@ class ConvertedCost(LocalBlockCost):
 class FunctionCost(LocalBlockCost):
     """A caller's function of two blocks of points."""
 
-    def __init__(self, x: Floats, y: Floats, function: BlockFunction) -> None:
-        self._x, self._y, self._function = x, y, function
+    def __init__(self, x: Floats, y: Floats, function: BlockFunction, power: float = 1) -> None:
+        self._x, self._y, self._function, self._power = x, y, function, power
         self.shape = (len(x), len(y))
 
     def _read(self, rows: Indices, columns: Indices | None) -> NDArray[Any]:
@@ -199,6 +199,8 @@ class FunctionCost(LocalBlockCost):
         if block.shape != (len(x), len(y)):
             raise ValueError(
                 f"metric returned shape {block.shape} for blocks of {len(x)} and {len(y)} points; "
-                f"it must return {(len(x), len(y))}"
+                f"it must return {(len(x), len(y))}. Its signature is metric(x, y), from arrays of "
+                "shapes (m, d) and (n, d) to one of shape (m, n), like scipy.spatial.distance.cdist"
             )
-        return block
+        with np.errstate(invalid="ignore"):  # the pass names the place of a NaN
+            return block if self._power == 1 else np.power(block, self._power, dtype=np.float64)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,11 +45,48 @@ def cosine_points(points: Floats) -> Floats:
     return np.asarray(points / norms)
 
 
+def sphere_points(angles: Floats) -> Floats:
+    """Points of norm 1, from latitudes and longitudes."""
+    latitude, longitude = np.ascontiguousarray(angles.T)
+    ring = np.cos(latitude)
+    return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+
+
+class Curve(NamedTuple):
+    """A power of a compiled metric, or of the angle. It equals no name, so no reduction mistakes it."""
+
+    metric: str
+    power: float
+    angular: bool = False
+
+
+def compiled_metric(metric: str, power: float) -> str | Curve:
+    """A plain name wherever one gives the same cost."""
+    if metric == "haversine":
+        return Curve("sqeuclidean", power, angular=True)
+    if metric == "euclidean":
+        metric, power = "sqeuclidean", power / 2
+    if (metric, power) == ("sqeuclidean", 0.5):
+        return "euclidean"
+    return metric if power == 1 else Curve(metric, power)
+
+
+def compiled_points(points: Floats, metric: str) -> Floats:
+    """The points as the compiled form of this metric takes them."""
+    return (
+        cosine_points(points)
+        if metric == "cosine"
+        else sphere_points(points)
+        if metric == "haversine"
+        else points
+    )
+
+
 class _Screens:
     """The screened sources of a cost and of its transpose, which learn from each other's passes."""
 
-    def __init__(self, x: Floats, y: Floats, metric: _core.Metric, threads: int) -> None:
-        self._arguments = (x, y, metric, threads)
+    def __init__(self, x: Floats, y: Floats, distance: _core.Distance, threads: int) -> None:
+        self._arguments = (x, y, distance, threads)
 
     @cached_property
     def sources(self) -> tuple[_core.ScreenedCloud, _core.ScreenedCloud]:
@@ -58,25 +95,30 @@ class _Screens:
 
 
 class CloudCost(NativeCost):
-    """`metric` is a compiled one, or "cosine" for points of norm 1."""
+    """The points come from `compiled_points`, and the metric from `compiled_metric`."""
 
-    def __init__(self, x: Floats, y: Floats, metric: str, threads: int) -> None:
+    def __init__(self, x: Floats, y: Floats, metric: str | Curve, threads: int) -> None:
         self.x, self.y, self.metric, self._threads = x, y, metric, threads
         self.shape = (len(x), len(y))
-        self.on_a_line = x.shape[1] == 1
-        self._metric: _core.Metric = getattr(_core.Metric, metric)
+        self._curve = curve = metric if isinstance(metric, Curve) else Curve(metric, 1)
+        self.on_a_line = x.shape[1] == 1 and curve.power >= (0.5 if curve.metric == "sqeuclidean" else 1)
+        self._distance = _core.Distance(getattr(_core.Metric, curve.metric), curve.power, curve.angular)
         self._transposed: CloudCost | None = None
-        self._screens, self._side = _Screens(x, y, self._metric, threads), 0
+        self._screens, self._side = _Screens(x, y, self._distance, threads), 0
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CloudCost, (self.x, self.y, self.metric, 1)
 
+    def _has_tree(self, points: Floats) -> bool:
+        """No bound is known for a power of the city-block distance."""
+        return tree_pays(*points.shape) and (self._curve.metric != "cityblock" or self._curve.power == 1)
+
     @cached_property
     def source(self) -> _core.Source:  # type: ignore[override]
-        tree = tree_pays(*self.y.shape)
-        if not tree and self.metric != "cityblock" and screen_pays(*self.shape, self.x.shape[1]):
+        tree = self._has_tree(self.y)
+        if not tree and self._curve.metric != "cityblock" and screen_pays(*self.shape, self.x.shape[1]):
             return self._screens.sources[self._side]
-        return _core.cloud_source(self.x, self.y, self._metric, tree, self._threads)
+        return _core.cloud_source(self.x, self.y, self._distance, tree, self._threads)
 
     def transposed(self) -> CloudCost:
         """The cost from y to x. It is kept, so its source is built once."""
@@ -102,7 +144,7 @@ class CloudCost(NativeCost):
     def price_rows(self, rows: Indices, v: Floats, limit: Floats, keep: int, threads: int) -> _core.Entries:
         if isinstance(self.source, _core.ScreenedCloud):
             return _core.price(self.source.with_rows(rows), v, limit, keep, threads).entries
-        if not tree_pays(*self.y.shape):
+        if not self._has_tree(self.y):
             return super().price_rows(rows, v, limit, keep, threads)
         limits = np.full(self.shape[0], -np.inf)  # a part would build the tree again
         limits[rows] = limit
@@ -113,7 +155,7 @@ class CloudCost(NativeCost):
 
     def price_columns(self, columns: Indices, u: Floats, v: Floats, keep: int, threads: int) -> _core.Entries:
         screened = columns.size >= SCREEN_FEWEST_SHARED and isinstance(self.source, _core.ScreenedCloud)
-        if not (screened or tree_pays(*self.x.shape)):
+        if not (screened or self._has_tree(self.x)):
             return super().price_columns(columns, u, v, keep, threads)
         best = self.transposed().price_rows(columns, u, np.full(columns.size, np.inf), keep, threads)
         order = np.argsort(best.columns, kind="stable")
@@ -126,11 +168,11 @@ class CloudCost(NativeCost):
         if len(x) == 0 or len(y) == 0:
             return np.zeros((len(x), len(y)))
         if len(y) > len(x):  # the second set is copied
-            return np.ascontiguousarray(_core.all_distances(y, x, self._metric, threads).T)
-        return _core.all_distances(x, y, self._metric, threads)
+            return np.ascontiguousarray(_core.all_distances(y, x, self._distance, threads).T)
+        return _core.all_distances(x, y, self._distance, threads)
 
     def pairs(self, rows: Indices, columns: Indices) -> Floats:
-        return _core.pair_distances(self.x, self.y, self._metric, rows, columns, self._threads)
+        return _core.pair_distances(self.x, self.y, self._distance, rows, columns, self._threads)
 
     def take(self, rows: Indices | None, columns: Indices | None) -> Cost:
         return CloudCost(pick(self.x, rows), pick(self.y, columns), self.metric, self._threads)

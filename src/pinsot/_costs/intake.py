@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from pinsot import _core
 from pinsot._checks import check_real, real_array
 from pinsot._costs.base import Cost
 from pinsot._costs.blocks import ConvertedCost, FunctionCost
-from pinsot._costs.cloud import CloudCost, cosine_points, tree_pays
+from pinsot._costs.cloud import CloudCost, compiled_metric, compiled_points, tree_pays
 from pinsot._costs.dask import DaskCost
 from pinsot._costs.dense import DenseCost, readable, readable_in_place
 from pinsot._costs.grid import Grid, cell_points
@@ -43,14 +44,21 @@ def _check_shape(shape: tuple[Any, ...]) -> None:
         raise ValueError(f"cost has shape {shape}; both sides together may have at most 2**30 points")
 
 
-def _from_points(x: Floats, y: Floats, metric: str, threads: int) -> tuple[Cost, Layout]:
-    if metric == "cosine":
-        x, y = cosine_points(x), cosine_points(y)
+def _check_extent(x: Floats, y: Floats, name: str, power: float) -> None:
+    extent = max(float(x.max()), float(y.max())) - min(float(x.min()), float(y.min()))
+    diameter = extent * x.shape[1] ** (1 if name == "cityblock" else 0.5)
+    largest = np.pi if name == "haversine" else 2 if name == "cosine" else diameter
+    exponent = 2 * power if name == "sqeuclidean" else power
+    if not (diameter < 1e150 and exponent * math.log10(max(largest, 1)) < 300):
+        raise ValueError(f"cost has points {extent:g} apart, whose distances could overflow; scale them down")
+
+
+def _from_points(x: Floats, y: Floats, name: str, power: float, threads: int) -> tuple[Cost, Layout]:
+    x, y = compiled_points(x, name), compiled_points(y, name)
+    _check_extent(x, y, name, power)
+    metric = compiled_metric(name, power)
     if metric == "euclidean" and x.shape[1] == 1:
         metric = "cityblock"  # the same on a line, with a tighter bound
-    extent = max(float(x.max()), float(y.max())) - min(float(x.min()), float(y.min()))
-    if not extent < (1e150 if metric == "cityblock" else 1e150 / x.shape[1] ** 0.5):
-        raise ValueError(f"cost has points {extent:g} apart, whose distances could overflow; scale them down")
     layout = Layout(transposed=len(y) > len(x))  # the fewer the columns, the smaller Newton's system
     if x.shape[1] == 1 or tree_pays(max(len(x), len(y)), x.shape[1]):
         # Neighbours in space become neighbours in memory. On a line, this is the optimal order.
@@ -77,11 +85,11 @@ def take_in(value: Any, threads: int) -> tuple[Cost, Layout]:
         return _from_matrix(value)
     if isinstance(value, PointCloud):
         if callable(value.metric):
-            return FunctionCost(value.x, value.y, value.metric), Layout()
-        return _from_points(value.x, value.y, value.metric, threads)
+            return FunctionCost(value.x, value.y, value.metric, value.power), Layout()
+        return _from_points(value.x, value.y, value.metric, value.power, threads)
     if isinstance(value, Grid):
         points = cell_points(value)
-        return _from_points(points, points, value.metric, threads)
+        return _from_points(points, points, value.metric, 1, threads)
     if is_instance(value, "dask.array", "Array"):
         _check_shape(value.shape)
         return DaskCost(without_masks(value)), Layout()

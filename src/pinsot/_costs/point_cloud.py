@@ -8,15 +8,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pinsot._checks import check_choice, finite_floats
+from pinsot._checks import check_choice, check_number, finite_floats
 from pinsot._tensors import outside_compiler
 from pinsot._types import Floats
 
-METRICS = ("sqeuclidean", "euclidean", "cityblock", "cosine")
+PLAIN_METRICS = ("sqeuclidean", "euclidean", "cityblock", "cosine")
+METRICS = (*PLAIN_METRICS, "haversine")
+ANGLE_ROUNDING = 1e-3  # of a pole's latitude, in a type as narrow as float16
 BlockFunction = Callable[[Floats, Floats], Any]
 
 
-def _points(name: str, value: ArrayLike, metric: object) -> Floats:
+def _check_angles(name: str, points: Floats) -> None:
+    if points.shape[1] != 2:
+        raise ValueError(
+            f"{name} has shape {points.shape}; 'haversine' needs two columns, latitude and longitude"
+        )
+    for column, angle, most, limit in ((0, "latitude", 0.5, "pi/2"), (1, "longitude", 2, "2 pi")):
+        beyond = np.abs(points[:, column]) > most * np.pi * (1 + ANGLE_ROUNDING)
+        if beyond.any():
+            k = np.argmax(beyond)
+            raise ValueError(
+                f"{name}[{k}, {column}] is {points[k, column]:g}, but a {angle} in radians lies within "
+                f"{limit} of 0. If these are degrees, pass numpy.radians({name}). Latitude comes first"
+            )
+
+
+def checked_points(name: str, value: ArrayLike, metric: object = None) -> Floats:
     points = finite_floats(name, value)
     if points.ndim not in (1, 2):
         raise ValueError(
@@ -27,6 +44,8 @@ def _points(name: str, value: ArrayLike, metric: object) -> Floats:
     points = points.reshape(len(points), -1)
     if metric == "cosine" and not points.any(axis=1).all():
         raise ValueError(f"{name}[{np.argmin(points.any(axis=1))}] is zero, so it has no cosine distance")
+    if metric == "haversine":
+        _check_angles(name, points)
     points.flags.writeable = False
     return points
 
@@ -38,9 +57,12 @@ class PointCloud:
     ----------
     x, y : array_like, shapes (m, d) and (n, d)
         Points as rows. A 1-D array is points on a line. With no `y`, it is `x` against itself.
-    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"} or callable
-        A callable takes two blocks of points and returns their block of costs. It must give a pair the same
-        cost, to rounding, in every block.
+    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine", "haversine"} or callable
+        ``"haversine"`` is the great-circle distance on the unit sphere, for latitude and longitude in
+        radians. A callable takes two blocks of points and returns their block of costs. It must give a pair
+        the same cost, to rounding, in every block.
+    power : float
+        The cost is the metric to this positive power.
 
     Examples
     --------
@@ -51,12 +73,18 @@ class PointCloud:
 
     @outside_compiler
     def __init__(
-        self, x: ArrayLike, y: ArrayLike | None = None, metric: str | BlockFunction = "sqeuclidean"
+        self,
+        x: ArrayLike,
+        y: ArrayLike | None = None,
+        metric: str | BlockFunction = "sqeuclidean",
+        *,
+        power: float = 1,
     ) -> None:
+        self._power = check_number("power", power)
         if not callable(metric):
             check_choice("metric", metric, METRICS, ", or a function of two blocks of points")
-        self._x, self._metric = _points("x", x, metric), metric
-        self._y = self._x if y is None else _points("y", y, metric)
+        self._x, self._metric = checked_points("x", x, metric), metric
+        self._y = self._x if y is None else checked_points("y", y, metric)
         if not callable(metric) and self._x.shape[1] != self._y.shape[1]:
             raise ValueError(
                 f"x has shape {self._x.shape} and y {self._y.shape}; their dimensions must agree"
@@ -78,9 +106,16 @@ class PointCloud:
         return self._metric
 
     @property
+    def power(self) -> float:
+        """The power of the metric that the cost is."""
+        return self._power
+
+    @property
     def shape(self) -> tuple[int, int]:
         """The cost's shape, (m, n)."""
         return len(self._x), len(self._y)
 
     def __repr__(self) -> str:
-        return f"PointCloud(x of shape {self._x.shape}, y of shape {self._y.shape}, metric={self._metric!r})"
+        sides = f"x of shape {self._x.shape}, y of shape {self._y.shape}"
+        power = "" if self._power == 1 else f", power={self._power:g}"
+        return f"PointCloud({sides}, metric={self._metric!r}{power})"

@@ -8,7 +8,7 @@ import numpy as np
 
 from pinsot._checks import check_finite, dense_array, first_where
 from pinsot._costs import PointCloud
-from pinsot._costs.cloud import cosine_points
+from pinsot._costs.cloud import compiled_metric, cosine_points
 from pinsot._costs.intake import take_in
 from pinsot._problem import outward_indices
 from pinsot._types import Floats, Indices, spread_out
@@ -155,10 +155,12 @@ class Side:
 
 def squared_points(cost: Any) -> tuple[Floats, Floats] | None:
     """Two sets of points whose squared distances are this cost, if it is of that kind."""
-    if isinstance(cost, PointCloud) and cost.metric == "sqeuclidean":
-        return cost.x, cost.y
-    if isinstance(cost, PointCloud) and cost.metric == "cosine":
-        return cosine_points(cost.x) * 0.5**0.5, cosine_points(cost.y) * 0.5**0.5
+    if isinstance(cost, PointCloud) and not callable(cost.metric):
+        metric = compiled_metric(cost.metric, cost.power)
+        if metric == "sqeuclidean":
+            return cost.x, cost.y
+        if metric == "cosine":
+            return cosine_points(cost.x) * 0.5**0.5, cosine_points(cost.y) * 0.5**0.5
     return None
 
 

@@ -18,6 +18,7 @@ from pinsot._costs import Grid, PointCloud
 from pinsot._costs.cloud import CloudCost, cosine_points
 from pinsot._costs.grid import cell_points, grid_axes, points_at
 from pinsot._costs.intake import Layout
+from pinsot._costs.point_cloud import PLAIN_METRICS
 from pinsot._plans import ExactPlan
 from pinsot._reductions.shared_mass import LEAST_SHARED, TRUE_METRICS
 from pinsot._result import Result, deferred
@@ -150,7 +151,8 @@ def _lit_start(warm_start: Any, sides: list[Side]) -> tuple[Floats, ...] | None:
 def solve_lit_points(
     cost: Grid | PointCloud, a: Any, b: Any, settings: Settings, solve: SolveArguments
 ) -> Result | None:
-    sides = None if callable(cost.metric) else _lit_sides(cost, a, b)
+    plain = isinstance(cost, Grid) or (cost.metric in PLAIN_METRICS and cost.power == 1)
+    sides = _lit_sides(cost, a, b) if plain else None
     if sides is None or not _reach(cost) < LARGEST_COORDINATE:
         return None
     if settings.warm_start is not None:

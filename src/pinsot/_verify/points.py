@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pinsot._verify.numerics import Floats, Indices
@@ -44,3 +46,25 @@ class Points:
             steps = self.x.take(i[some], axis=0) - self.y.take(j[some], axis=0)
             costs[some] = (np.abs(steps) if self.metric == "cityblock" else np.square(steps)).sum(axis=1)
         return np.sqrt(costs) if self.metric == "euclidean" else self.factor * costs
+
+
+def _on_globe(angles: Floats) -> Floats:
+    north, east = np.ascontiguousarray(angles.T)
+    return np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def curved_costs(x: Floats, y: Floats, metric: str, power: float) -> Callable[[slice, slice], Floats]:
+    """Blocks of a power of any named metric. The bounds of `search` do not hold for these."""
+    if metric == "euclidean":  # a root's rounding would grow with the power
+        metric, power = "sqeuclidean", power / 2
+    if metric != "haversine":
+        points = Points(x, y, metric)
+        return lambda rows, columns: points.block(rows, columns) ** power
+    x, y = _on_globe(x), _on_globe(y)
+
+    def arcs(rows: slice, columns: slice) -> Floats:
+        # The usual arcsine of the first chord alone would lose half the digits near the antipodes.
+        chords = (distances(side * x[rows], y[columns], "euclidean") for side in (1, -1))
+        return np.asarray((2 * np.arctan2(*chords)) ** power)
+
+    return arcs

@@ -13,7 +13,7 @@ import numpy as np
 from pinsot._costs import Grid, PointCloud
 from pinsot._verify.arrays import as_array, stored_entries
 from pinsot._verify.numerics import Floats
-from pinsot._verify.points import Points
+from pinsot._verify.points import Points, curved_costs
 from pinsot._verify.search import can_search, search
 from pinsot._verify.tallies import ExactTally, Tally
 
@@ -37,9 +37,13 @@ def open_cost(cost: Any) -> Reader:
         cells = np.indices(cost.shape).reshape(len(cost.shape), -1).T * np.asarray(cost.spacing, float)
         return _PointReader(Points(cells, cells, cost.metric), cost)
     if isinstance(cost, PointCloud):
-        x, y, metric = cost.x, cost.y, cost.metric
+        x, y, metric, power = cost.x, cost.y, cost.metric, cost.power
         if callable(metric):
-            return _BlockReader(cost.shape, lambda rows, columns: metric(x[rows], y[columns]))
+            return _BlockReader(
+                cost.shape, lambda i, j: as_array("cost", metric(x[i], y[j])).astype(float) ** power
+            )
+        if metric == "haversine" or power != 1:
+            return _BlockReader(cost.shape, curved_costs(x, y, metric, power))
         return _PointReader(Points(x, y, metric))
     if (entries := stored_entries(cost)) is not None:
         return _SparseReader(entries)

@@ -24,15 +24,35 @@ Sweep run_sweep(const Source& cost, const py::object& task, int threads) {
                           weights_of(b, cost.width, "b"),
                           number("eps"),
                           number("theta"),
+                          number("least_theta"),
                           number("cutoff"),
                           softness};
   require(is_temperature(checked.eps), "eps must be positive and finite");
-  require(checked.theta >= 0, "theta cannot be negative");
+  require(checked.theta >= 0 && checked.least_theta > 0, "theta cannot be negative, nor least_theta zero");
   require_cutoff(checked.cutoff);
   if (task.attr("absorbed").is_none()) return released([&] { return sweep(cost, checked, threads); });
   const auto [u, v] = task.attr("absorbed").cast<std::pair<Doubles, Doubles>>();
   const AbsorbedSource absorbed(cost, vector_of(u, cost.height, "u"), vector_of(v, cost.width, "v"));
   return released([&] { return sweep(absorbed, checked, threads); });
+}
+
+void run_write_plan(const Source& cost, const Doubles& f_array, const Doubles& g_array, double eps,
+                    const std::optional<std::pair<Doubles, Doubles>>& absorbed, const Array<Offset>& rows,
+                    const Array<Offset>& columns, py::array_t<double, py::array::c_style> plan, int threads) {
+  const double* f = vector_of(f_array, cost.height, "f");
+  const double* g = vector_of(g_array, cost.width, "g");
+  require(is_temperature(eps), "eps must be positive and finite");
+  require(rows.size() == cost.height && columns.size() == cost.width, "each row and column needs a place");
+  const auto [first_row, last_row] = std::minmax_element(rows.data(), rows.data() + cost.height);
+  const auto [first_column, last_column] = std::minmax_element(columns.data(), columns.data() + cost.width);
+  require(*first_row >= 0 && *first_column >= 0 && *last_row < plan.size() - *last_column,
+          "the places must lie within the plan");
+  const auto write = [&, out = plan.mutable_data()](const Source& source) {
+    released([&] { write_plan(source, f, g, eps, rows.data(), columns.data(), out, threads); });
+  };
+  if (!absorbed) return write(cost);
+  write(AbsorbedSource(cost, vector_of(absorbed->first, cost.height, "u"),
+                       vector_of(absorbed->second, cost.width, "v")));
 }
 
 }  // namespace
@@ -73,6 +93,22 @@ void bind_passes(py::module_& module) {
     require_cutoff(cutoff);
     return copy_out(released([&] { return row_softmin(cost, g, eps, cutoff, threads); }));
   });
+
+  module.def("row_means", [](const Source& cost, const Doubles& g_array, double eps, double cutoff,
+                             const Doubles& values, int threads) {
+    const double* g = vector_of(g_array, cost.width, "g");
+    require(is_temperature(eps), "eps must be positive and finite");
+    require_cutoff(cutoff);
+    require(values.ndim() == 2 && values.shape(1) == cost.width, "values must have one column for each of g");
+    const auto count = static_cast<Index>(values.shape(0));
+    Doubles means({cost.height, count});
+    released([&, out = means.mutable_data()] {
+      row_means(cost, g, eps, cutoff, values.data(), count, out, threads);
+    });
+    return means;
+  });
+
+  module.def("write_plan", &run_write_plan);
 
   module.def("column_softmin", [](const Source& cost, const Doubles& f_array,
                                   const std::optional<Doubles>& eps_array, double cutoff, int threads) {

@@ -37,6 +37,9 @@ struct SweepTask {
   // Entries above theta * min(a_i, b_j) are kept. A smaller one is kept with probability proportional to its
   // size, at the threshold's weight, which bounds their number by about (m + n) / theta.
   double theta;
+  // A row that a few entries dominate lowers its own theta, down to this, until it has about 1 / theta
+  // entries. The rest of such a row is all that links it to the others.
+  double least_theta;
   double cutoff;    // entries below exp(-cutoff) of their row's largest count as zero
   double softness;  // if positive, `a` holds logarithms, and a row's weight is exp(a_i - softness * u_i)
 };
@@ -54,6 +57,15 @@ Sweep sweep(const Source& cost, const SweepTask& task, int threads);
 // -eps_i log sum_j exp((g_j - C_ij) / eps_i) for each row.
 Buffer<double> row_softmin(const Source& cost, const double* g, const double* eps, double cutoff,
                            int threads);
+
+// The mean of each of `count` vectors of `values`, which lie one after another, under the weights
+// exp((g_j - C_ij) / eps). Writes `count` means for each row; NaN if the row has no entry.
+void row_means(const Source& cost, const double* g, double eps, double cutoff, const double* values,
+               Index count, double* means, int threads);
+
+// Writes exp((f_i + g_j - C_ij) / eps) to out[row_places[i] + column_places[j]]. It may skip the zeros.
+void write_plan(const Source& cost, const double* f, const double* g, double eps, const Offset* row_places,
+                const Offset* column_places, double* out, int threads);
 
 // -eps_j log sum_i exp((f_i - C_ij) / eps_j) for each column; with `eps` null, min_i (C_ij - f_i).
 Buffer<double> column_softmin(const Source& cost, const double* f, const double* eps, double cutoff,

@@ -1,4 +1,4 @@
-// The fused Sinkhorn sweep, and the soft minimum of each row alone.
+// The passes that exponentiate each row: the fused Sinkhorn sweep, soft minima and means, and the plan.
 #include <array>
 
 #include "passes/row_scan.hpp"
@@ -8,8 +8,11 @@ namespace {
 
 constexpr double kLightColumn = 0.01;  // of the mean weight: resolving lighter ones could fill the Hessian
 constexpr double kLargestLogWeight = 200;
-constexpr Index kWideRows = 31;  // after a row that uses much of its length, so many skip the search
-constexpr Index kWideShare = 6;  // "much" is one part in this many
+constexpr Index kWideRows = 31;        // after a row that uses much of its length, so many skip the search
+constexpr Index kWideShare = 6;        // "much" is one part in this many
+constexpr double kFewSamples = 0.5;    // over theta: a row with fewer lowers its threshold
+constexpr double kShortRow = 2;        // over theta: a row this short needs no sampling
+constexpr double kThirdOfRange = 250;  // a third of the e-folds from 1 down to the least double
 
 const std::array<double, kNoiseSize + kSlack> kNoise = [] {
   std::array<double, kNoiseSize + kSlack> noise{};
@@ -27,7 +30,7 @@ class RowTerms {
 
   // Returns the row's soft minimum, which is infinite if it has no entry.
   double read(Index i, double eps) {
-    const double least = scan.read(i, {cutoff_ * eps, 0, -kInfinity}, wide_rows_ > 0);
+    least = scan.read(i, {cutoff_ * eps, 0, -kInfinity}, wide_rows_ > 0);
     if (least == kInfinity) return least;
     terms = scan.values();
     columns = scan.row.columns;
@@ -44,6 +47,16 @@ class RowTerms {
     return least - eps * std::log(total);
   }
 
+  Index column(Index t) const { return columns ? columns[t] : t; }
+
+  // The sum of each term times its column's value.
+  double times(const double* values) const {
+    if (!columns) return simd_.weigh({values, nullptr, count, false}, terms);
+    double sum = 0;
+    for (Index t = 0; t < count; ++t) sum += terms[t] * values[columns[t]];
+    return sum;
+  }
+
   // The sum of each term times its cost.
   double weighed() {
     if (terms == scan.values()) return simd_.weigh(scan.row, terms);
@@ -56,6 +69,7 @@ class RowTerms {
   double* terms = nullptr;
   const Index* columns = nullptr;  // null for a whole row
   Index count = 0;
+  double least = 0;  // of d
   double total = 0;
 
  private:
@@ -71,6 +85,16 @@ struct Partial {
   double value = 0;
 };
 
+// The threshold at which the entries that the last one did not keep for certain would yield 1 / theta more.
+double lower_threshold(const SweepTask& task, const RowTerms& row, double last, const Index* positions,
+                       Index sampled) {
+  if (row.count * task.theta <= kShortRow) return task.least_theta;
+  double rest = row.total;
+  for (Index t = 0; t < sampled; ++t)
+    if (const double term = row.terms[positions[t]]; term >= last * row.total) rest -= term;
+  return std::max(std::min(task.theta * rest / row.total, last / 4), task.least_theta);
+}
+
 void sweep_rows(const SweepTask& task, const double* floored, const double* rates, RowTerms& row, Range rows,
                 double* u, Partial& partial) {
   for (Index i = rows.begin; i < rows.end; partial.hessian.end_row(), ++i) {
@@ -84,15 +108,21 @@ void sweep_rows(const SweepTask& task, const double* floored, const double* rate
     partial.value += scale * row.weighed();
 
     Index* positions = row.scan.spare_indices.data();
-    const Sampling sampling{std::max(task.theta, 1e-100), 1 / std::max(weight, 1e-150), rates, kNoise.data(),
-                            static_cast<std::uint32_t>(scramble(i))};
-    const Index sampled = kernels().accumulate(row.terms, row.columns, row.count, scale,
-                                               partial.column_sums.data(), sampling, positions);
+    Sampling sampling{std::max(task.theta, 1e-100), 1 / std::max(weight, 1e-150), rates, kNoise.data(),
+                      static_cast<std::uint32_t>(scramble(i))};
+    const auto sample = [&](double* sums) {
+      return kernels().accumulate(row.terms, row.columns, row.count, scale, sums, sampling, positions);
+    };
+    Index sampled = sample(partial.column_sums.data());
+    while (sampled * task.theta < kFewSamples && sampling.theta > task.least_theta) {
+      sampling.theta = lower_threshold(task, row, sampling.theta, positions, sampled);
+      sampled = sample(nullptr);
+    }
     partial.hessian.make_room(sampled);
     for (Index t = 0; t < sampled; ++t) {
-      const Index j = row.columns ? row.columns[positions[t]] : positions[t];
+      const Index j = row.column(positions[t]);
       partial.hessian.put(
-          j, std::max(scale * row.terms[positions[t]], task.theta * std::min(weight, floored[j])));
+          j, std::max(scale * row.terms[positions[t]], sampling.theta * std::min(weight, floored[j])));
     }
   }
 }
@@ -148,6 +178,35 @@ Buffer<double> row_softmin(const Source& cost, const double* g, const double* ep
     for (Index i = rows.begin; i < rows.end; ++i) least[i] = row.read(i, eps[i]);
   });
   return least;
+}
+
+void row_means(const Source& cost, const double* g, double eps, double cutoff, const double* values,
+               Index count, double* means, int threads) {
+  const auto view = cost.view(g, threads);
+  parallel_ranges(cost.height, cost.row_work() / 4, threads, [&](Range rows) {
+    RowTerms row(cost, *view, g, cutoff);
+    for (Offset i = rows.begin; i < rows.end; ++i) {
+      const bool empty = row.read(static_cast<Index>(i), eps) == kInfinity;
+      for (Offset k = 0; k < count; ++k)
+        means[i * count + k] = empty ? std::nan("") : row.times(values + k * cost.width) / row.total;
+    }
+  });
+}
+
+void write_plan(const Source& cost, const double* f, const double* g, double eps, const Offset* row_places,
+                const Offset* column_places, double* out, int threads) {
+  const auto view = cost.view(g, threads);
+  parallel_ranges(cost.height, cost.width / 4.0, threads, [&](Range rows) {
+    // Cube roots, since the kernel's exponential has only a part of the range of a double.
+    RowTerms row(cost, *view, g, kThirdOfRange);
+    for (Index i = rows.begin; i < rows.end; ++i) {
+      if (f[i] == -kInfinity || row.read(i, 3 * eps) == kInfinity) continue;
+      const double largest = std::exp((f[i] - row.least) / eps);
+      double* start = out + row_places[i];
+      for (Index t = 0; t < row.count; ++t)
+        start[column_places[row.column(t)]] = largest * row.terms[t] * row.terms[t] * row.terms[t];
+    }
+  });
 }
 
 }  // namespace pinsot

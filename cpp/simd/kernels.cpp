@@ -228,15 +228,15 @@ int32_t accumulate(const double* p, const int32_t* columns, int32_t count, doubl
   };
   int32_t k = 0;
   if (columns) {
-    for (int32_t t = 0; t < count; ++t) sums[columns[t]] += scale * p[t];
+    for (int32_t t = 0; sums && t < count; ++t) sums[columns[t]] += scale * p[t];
     for (; k + kLanes <= count; k += kLanes) sample(k, scale * load(p + k), gather(rates, columns + k));
   } else {
     for (; k + kLanes <= count; k += kLanes) {
       const Vec entry = scale * load(p + k);
-      store(sums + k, load(sums + k) + entry);
+      if (sums) store(sums + k, load(sums + k) + entry);
       sample(k, entry, load(rates + k));
     }
-    for (int32_t t = k; t < count; ++t) sums[t] += scale * p[t];
+    for (int32_t t = k; sums && t < count; ++t) sums[t] += scale * p[t];
   }
   if (const int rest = count - k)
     sample(k, scale * load(p + k, rest), columns ? gather(rates, columns + k, rest) : load(rates + k, rest));

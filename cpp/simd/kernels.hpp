@@ -60,7 +60,7 @@ struct Kernels {
   // The sum of p[k] * cost[k] over the whole row, where p[k] > 0.
   double (*weigh)(const Row& row, const double* p);
 
-  // sums[column k] += scale * p[k]. Writes the sampled positions, and returns how many.
+  // sums[column k] += scale * p[k], unless `sums` is null. Writes the sampled positions, and counts them.
   int32_t (*accumulate)(const double* p, const int32_t* columns, int32_t count, double scale, double* sums,
                         const Sampling& sampling, int32_t* positions);
 

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pinsot import _core
 from pinsot._checks import allocate
 from pinsot._config import resolve_threads
+from pinsot._costs.base import NativeCost
+from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost, rows_of
 from pinsot._lazy import cached_property
 from pinsot._problem import Problem, outward_indices
@@ -22,11 +25,12 @@ class EntropicPlan:
     """``a_i b_j exp((u_i + v_j - C_ij) / reg)``, for potentials in the solver's layout."""
 
     def __init__(self, problem: Problem, answer: Answer, reg: float, threads: int) -> None:
-        assert answer.exponents is not None
-        self._problem, self._reg = problem, reg
-        self._absorbed, (u, v) = answer.exponents
-        # A weightless node's potential may be as large as a huge entry.
-        self._u, self._v = np.where(problem.a > 0, u, 0.0), np.where(problem.b > 0, v, 0.0)
+        self._problem, self._reg, self._threads = problem, reg, threads
+        self._absorbed, self._logs = None, None
+        if answer.exponents is not None:
+            self._absorbed, rest = answer.exponents
+            with np.errstate(divide="ignore"):
+                self._logs = rest.u + reg * np.log(problem.a), rest.v + reg * np.log(problem.b)
         self._checksum = problem.cost.checksum(threads)
 
     @property
@@ -34,51 +38,49 @@ class EntropicPlan:
         raise ValueError("an entropic plan is dense, so it has no sparse_plan; use plan or barycentric_map")
 
     def _check_cost(self) -> None:
-        if self._problem.cost.checksum(resolve_threads(None)) != self._checksum:
+        if self._logs is None:
+            raise ValueError("the solve ended before its first sweep, so it has no plan; give it more time")
+        if self._problem.cost.checksum(resolve_threads(self._threads)) != self._checksum:
             raise ValueError("the cost has changed since the solve, and an entropic plan is computed from it")
 
-    def _masses(self, rows: Indices, columns: Indices, costs: Floats) -> Floats:
-        """Overwrites `costs`."""
-        with np.errstate(divide="ignore", over="ignore", under="ignore"):
-            if self._absorbed is not None:
-                costs -= self._absorbed.u[rows]
-                costs -= self._absorbed.v[columns]
-            costs -= self._v[columns]
-            costs -= self._u[rows]
-            costs /= -self._reg
-            np.minimum(costs, 1e4, out=costs)  # only where a weight is zero
-            costs += np.log(self._problem.a[rows])
-            costs += np.log(self._problem.b[columns])
-            return np.exp(costs, out=costs)
+    def _write(self, cost: NativeCost, rows: Indices, places: tuple[Indices, Indices], plan: Floats) -> None:
+        """The masses of these rows, whose costs are given, go to the sums of their places."""
+        assert self._logs is not None
+        (f, g), absorbed = self._logs, self._absorbed and (self._absorbed.u[rows], self._absorbed.v)
+        threads = resolve_threads(self._threads)
+        _core.write_plan(cost.source, f[rows], g, self._reg, absorbed or None, *places, plan, threads)
 
     def _pieces(self) -> Iterator[tuple[Indices, Indices, Floats]]:
         """The caller's rows and columns, which broadcast together, and their masses."""
         cost, layout = self._problem.cost, self._problem.layout
         if isinstance(cost, SparseCost):
-            rows, columns = rows_of(cost.entries.starts), cost.entries.columns
-            yield rows, columns, self._masses(rows, columns, cost.entries.values.copy())
+            assert self._logs is not None
+            rows, columns, costs = rows_of(cost.entries.starts), cost.entries.columns, cost.entries.values
+            with np.errstate(over="ignore", under="ignore"):
+                for u, v in (self._absorbed, self._logs) if self._absorbed else (self._logs,):
+                    costs = costs - u[rows] - v[columns]
+                masses = np.exp(costs / -self._reg)
+            yield rows, columns, masses
             return
-        columns = np.arange(cost.shape[1])[None]
-        for rows, block in cost.row_blocks():
-            yield (
-                *outward_indices(layout, rows[:, None], columns),
-                self._masses(rows[:, None], columns, block),
-            )
+        columns = np.arange(cost.shape[1])
+        for some, block in cost.row_blocks():
+            masses = np.zeros(block.shape)
+            self._write(DenseCost(block), some, (np.arange(some.size) * columns.size, columns), masses)
+            yield *outward_indices(layout, some[:, None], columns[None]), masses
 
     @cached_property
     def dense(self) -> Floats:
-        plan = allocate(
-            self._problem.shape, "the dense plan", "use barycentric_map, or the exact sparse_plan"
-        )
+        cost, layout, shape = self._problem.cost, self._problem.layout, self._problem.shape
+        plan = allocate(shape, "the dense plan", "use barycentric_map, or the exact sparse_plan")
         self._check_cost()
-        in_order = self._problem.layout.row_order is None
-        for rows, columns, masses in self._pieces():
-            if masses.ndim == 1 or not in_order:
+        if isinstance(cost, NativeCost):
+            rows: Indices = np.arange(cost.shape[0])
+            down, across = outward_indices(layout, rows, np.arange(cost.shape[1]))
+            down = down.astype(np.int64) * shape[1]
+            self._write(cost, rows, (across, down) if layout.transposed else (down, across), plan)
+        else:
+            for rows, columns, masses in self._pieces():
                 plan[rows, columns] = masses
-            elif self._problem.layout.transposed:
-                plan[:, columns[0, 0] : columns[-1, 0] + 1] = masses.T
-            else:
-                plan[rows[0, 0] : rows[-1, 0] + 1] = masses
         return plan
 
     def times(self, values: Floats) -> Floats:
@@ -95,10 +97,13 @@ class EntropicPlan:
 
     def marginals(self) -> tuple[Floats, Floats]:
         self._check_cost()
-        m, n = self._problem.shape
-        row_sums, column_sums = np.zeros(m), np.zeros(n)
-        for piece in self._pieces():
-            rows, columns, masses = (array.ravel() for array in np.broadcast_arrays(*piece))
-            row_sums += np.bincount(rows, masses, m)
-            column_sums += np.bincount(columns, masses, n)
+        row_sums, column_sums = (np.zeros(size) for size in self._problem.shape)
+        for rows, columns, masses in self._pieces():
+            if masses.ndim == 1:
+                row_sums += np.bincount(rows, masses, row_sums.size)
+                column_sums += np.bincount(columns, masses, column_sums.size)
+            else:
+                by_row = masses.T if self._problem.layout.transposed else masses
+                row_sums[rows.ravel()] += by_row.sum(axis=1)
+                column_sums[columns.ravel()] += by_row.sum(axis=0)
         return row_sums, column_sums

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,8 @@ from pinsot._methods.survey import Survey
 from pinsot._methods.ties import from_tied_entries
 from pinsot._problem import Problem, inward_plan
 from pinsot._reductions import solve_reduced
-from pinsot._settings import Settings
+from pinsot._settings import DEFAULT_OPTIONS, Settings
+from pinsot._types import Floats
 
 
 class Strategy(NamedTuple):
@@ -73,6 +75,18 @@ def _require_memory(problem: Problem) -> None:
         )
 
 
+def _exact_potentials(settings: Settings, run: Run, problem: Problem) -> Floats:
+    """The v of the problem with no `reg`, by a solve of its own that only its time is charged for."""
+    exact = settings._replace(
+        reg=None, method=None, finish=True, tol=None, warm_start=None, options=DEFAULT_OPTIONS, earlier=None
+    )
+    aside = Run(run.threads, time_limit=run.seconds_left)
+    v = solve_problem(problem, exact, aside).v
+    run.counts["passes"] += aside.counts["passes"]
+    run.lap("coarse")
+    return v
+
+
 def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
     """Solves by the fastest way that the settings allow, and notes it in `run.method`."""
     if settings.bounded:
@@ -107,4 +121,4 @@ def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
             return to_vertex(job)
         if settings.reg is None:
             return to_certified_gap(job, settings.tol)
-        return to_tolerance(job, settings.reg, settings.tol)
+        return to_tolerance(job, settings.reg, settings.tol, partial(_exact_potentials, settings, run))

@@ -135,6 +135,7 @@ SWINGING_PENALTY = 8.0  # temperatures: under a weaker penalty, each step begins
 REHEATING = 32.0  # the rise of eps that frees stuck mass
 MOST_REHEATS = 12
 THETA = 0.04  # the fill below which the first Hessian only samples entries
+LEAST_THETA = 0.002  # to which that falls while Newton is slow
 WHOLE_CG_TOL = 0.1
 STEP_LENGTHS = (1.0, 0.15)  # that the line search tries
 CRUDE = 0.6  # a marginal error above which a sweep gains more than a Newton step
@@ -144,12 +145,25 @@ FIRST_RADIUS = 4.0  # see NewtonSettings in cpp/newton/newton.hpp
 RADII = (1e-9, 1e12)
 ANDERSON_MEMORY = 6
 ANDERSON_ERROR = 0.03  # below which steps are nearly linear, and can be mixed
-HESSIAN_ENTRIES = (8, 48, 128)  # for each node: at least, at first at most, and at most when Newton is slow
-BROAD_SAMPLE = 0.5  # the share of the mass that a broad plan has below that fill, at least
+BROAD_SAMPLE = 0.4  # over theta: rows with this many entries in the Hessian have more that it leaves out
+WEAKEST_LINK = 0.01  # times the error's square: the least fill that the Hessian needs
+STARVED = 1e-3  # of its target: one sweep cannot fill a column that has less
+SPARE_DEPTH = 7.0  # e-folds below the last error that a sweep looks through
+LAST_STEP = 10.0  # times the tolerance: from this error, the next step is likely to be the last
 SMALL_HESSIAN = 2**14  # entries that cost too little to thin out
 MOST_HESSIAN = 2**23
 NEGLIGIBLE = 1e-14  # of a row's or a column's weight: a certified plan drops such entries
 MOST_ITERATIONS = 1e6  # a solve that would need more has stalled
+
+# The start of an entropic solve
+BROAD = 0.05  # typical costs: from this reg up, potentials of zero are a few steps from the optimum
+QUICK_SWEEPS = 0.5  # typical costs: from this reg up, sweeps may be quicker than Newton steps
+SWEEP_RATE = 0.12  # the fall in error of a sweep that is
+SYMMETRIC_RATE = 0.4  # the same for a symmetric step, which Newton finds harder to beat
+NEAR_COPY = 0.15  # the error of zero potentials below which they are tried on a narrow kernel
+BROAD_PATIENCE = 10.0  # the same on a broad one; over 2, it leaves some steps to spare
+START_RATE = 0.65  # of each step, on the mean: a start that converges more slowly gives way to the next
+GRACE = 0.7  # seconds after the time limit in which passes may still complete the answer
 
 # Warm starts
 WARM_BLUR = 1e-6  # the marginal error from rounding, beyond which an entropic start is too large

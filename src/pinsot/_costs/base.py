@@ -36,6 +36,7 @@ class SweepTask(NamedTuple):
     cutoff: float
     absorbed: Absorbed | None = None
     softness: float = 0.0
+    least_theta: float = np.inf
 
     def on_rows(self, rows: slice) -> SweepTask:
         absorbed = self.absorbed and Absorbed(self.absorbed.u[rows], self.absorbed.v)

@@ -120,6 +120,10 @@ class CloudCost(NativeCost):
             return self._screens.sources[self._side]
         return _core.cloud_source(self.x, self.y, self._distance, tree, self._threads)
 
+    def whole_rows(self) -> _core.Source:
+        """A source that tries to skip nothing, for passes that use most entries."""
+        return _core.cloud_source(self.x, self.y, self._metric, False, self._threads)
+
     def transposed(self) -> CloudCost:
         """The cost from y to x. It is kept, so its source is built once."""
         if self._transposed is None:

@@ -1,15 +1,18 @@
-"""The entropic problem for its own sake: the loop cools to `reg`, and solves there to a tight tolerance."""
+"""The entropic problem for its own sake: its stopping rule, and the answer that an iterate gives."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pinsot import _tuning as tuning
 from pinsot._costs.base import Absorbed
 from pinsot._methods.answer import Answer, Exponents
+from pinsot._methods.dual import BreakdownError
+from pinsot._methods.pins import pins
 from pinsot._methods.run import Run
 from pinsot._methods.tight import Pace, TightRule
 from pinsot._methods.whole import WholeDual, WholeIterate
@@ -24,35 +27,97 @@ COARSE_ROUNDING = 0.01  # of reg
 LARGEST_POTENTIAL = 1e300  # of a weightless node with only huge entries, so that no sum overflows
 
 
+class Attempt(NamedTuple):
+    """A start, and how it is judged."""
+
+    v: Floats
+    eps: float
+    patience: float = math.inf  # the largest error that it may have on reaching reg
+    pace: float = tuning.START_RATE  # the factor by which that falls with each step
+    sweep_rate: float = 0.0  # Newton waits while each sweep leaves less than this share of the error
+    symmetric: bool = False
+
+
+def is_symmetric(problem: Problem) -> bool:
+    """Whether the two sides look the same, so that u and v may be equal. A wrong guess only costs time."""
+    a, b, penalties = problem.a, problem.b, problem.penalties
+    if (
+        a.size != b.size
+        or (penalties and penalties.rows != penalties.columns)
+        or not np.allclose(a, b, atol=0)
+    ):
+        return False
+    sample = problem.cost.sample()
+    return sample.shape == sample.T.shape and np.allclose(sample, sample.T, atol=0)
+
+
 class MarginalTolerance(TightRule):
-    """Ends when ``eps = reg`` and the marginal error is at most `tol` times the total."""
+    """Ends when ``eps = reg`` and the marginal error is at most `tol` times the total.
+
+    It also ends an attempt whose error falls too slowly, and keeps the best iterate of all attempts.
+    """
 
     def __init__(
-        self,
-        problem: Problem,
-        dual: WholeDual,
-        run: Run,
-        options: Options,
-        newton: bool,
-        reg: float,
-        tol: float,
+        self, problem: Problem, run: Run, options: Options, newton: bool, reg: float, tol: float
     ) -> None:
         super().__init__(run, options, newton)
-        self._problem, self._dual, self._reg, self._tol = problem, dual, reg, tol
-        self._pace = Pace(first_check=64 if newton else 1024)
+        self._problem, self._reg, self._tol = problem, reg, tol
+        self._best: WholeIterate | None = None
+        self._answer: Answer | None = None  # the best iterate's
         self._recorded: WholeIterate | None = None
-        self._hopeless = False
+
+    def succeeds(self, dual: WholeDual, attempt: Attempt) -> bool:
+        """Runs the loop, and tells whether the answer is now optimal."""
+        self._dual, self._attempt, self._allowed = dual, attempt, attempt.patience
+        self._pace, self._hopeless = Pace(first_check=64 if self.newton else 1024), False
+        dual.symmetric = attempt.symmetric
+        try:
+            point = pins(dual, self, attempt.v, attempt.eps)
+        except BreakdownError:
+            return False
+        return point.error <= self._tol and self.answer().status is Status.OPTIMAL
+
+    def answer(self) -> Answer:
+        if self._answer is None:
+            problem, dual, run = self._problem, self._dual, self.run
+            try:
+                if self._best is None:
+                    raise BreakdownError
+                point = _completed(problem, dual, self._best, run, self._reg, self._tol)
+            except BreakdownError:
+                raise problem.overflow() from None
+            weightless = dual.marginals.b == 0
+            v = dual.exact_columns(point, weightless) if weightless.any() else point.v
+            self._answer = _answer_of(problem, dual, point, v, run, self._tol)
+        return self._answer
+
+    def interrupted_answer(self) -> Answer:
+        """What can be said with no further pass."""
+        point, stop = self._best, Status.TIME_LIMIT
+        if point is None or point.temperature > self._reg:
+            u, v = (np.zeros(size) for size in self._problem.cost.shape)
+            return Answer(stop, math.inf, math.inf, -math.inf, math.inf, u, v, None)
+        return _answer_of(self._problem, self._dual, point, point.v, self.run, self._tol)._replace(
+            status=stop
+        )
 
     def inner_tolerance(self, temperature: float) -> float:
         if not self.newton:
             self.most_sweeps = math.inf if temperature == self._reg else tuning.MOST_WHOLE_SWEEPS
-        return self._tol if temperature == self._reg or self.reheats else max(tuning.STAGE_ERROR, self._tol)
+        return self._tol if temperature == self._reg else max(tuning.STAGE_ERROR, self._tol)
 
     def begin_step(self, eps: float | Floats) -> float:
         super().begin_step(eps)
         if eps == self._reg:  # no option loosens the answer itself
             self.tolerance = min(self.tolerance, self._tol)
         return self.tolerance
+
+    def sweep_pays(self, point: WholeIterate) -> bool:
+        last = self._last_error if self.sweeps else math.inf
+        rate = self._attempt.sweep_rate
+        quick = rate > 0 and point.error < rate * last and not self.solved(point)
+        self._last_error = last
+        return super().sweep_pays(point) or quick
 
     def wants_sweep(self, point: WholeIterate) -> bool:
         return self._record(point) and super().wants_sweep(point)
@@ -64,25 +129,27 @@ class MarginalTolerance(TightRule):
         """Records each iterate once, and tells whether to go on."""
         if point is not self._recorded:
             self._recorded, arrived = point, point.temperature == self._reg
+            if self._best is None or self._rank(point) <= self._rank(self._best):
+                self._best, self._answer = point, None
             mass, value, bound = objectives(self._problem, self._dual, point)
             # A larger eps bounds another problem.
             self.run.record(
                 "entropic", value, bound if arrived else -math.inf, mass * point.error, point.temperature
             )
-            self._hopeless = arrived and not self.newton and self._pace.hopeless(point.error, self._tol)
+            if arrived:
+                self._hopeless = point.error > self._allowed or self._pace.hopeless(point.error, self._tol)
+                self._allowed *= self._attempt.pace
         return not self._hopeless
 
+    @staticmethod
+    def _rank(point: WholeIterate) -> tuple[float, float]:
+        return point.temperature, point.error + point.noise + (point.blur if point.blur > MOST_BLUR else 0.0)
+
     def is_met(self, point: WholeIterate, multiplier: Floats) -> bool:
-        if self.run.stop or self._hopeless:
-            return True
-        if point.temperature > self._reg or (self.is_stuck(point) and point.blur < 1):
-            return False
-        unfinished = point.error > max(self.tolerance, 16 * point.noise) and point.blur < 1
-        return not unfinished or self._pace.hopeless(point.error, self._tol) or self.reheats > 0
+        finished = point.error <= max(self.tolerance, 16 * point.noise) or point.blur >= 1
+        return bool(self.run.stop) or self._hopeless or (finished and point.temperature == self._reg)
 
     def next_eps(self, point: WholeIterate) -> float:
-        if self.is_stuck(point) and point.blur < 1:
-            return self.reheated(point)
         if point.blur > 1e-3:
             return self._reg
         return max(point.temperature / self.cooling(point, tuning.ENTROPIC_COOLING), self._reg)
@@ -170,23 +237,30 @@ def _with_stranded(problem: Problem, dual: WholeDual, u: Floats, v: Floats) -> t
     return u, v
 
 
-def entropic_answer(
+def _completed(
     problem: Problem, dual: WholeDual, point: WholeIterate, run: Run, reg: float, tol: float
-) -> Answer:
+) -> WholeIterate:
+    """The iterate at reg, with the right potentials on the nodes that are too light for the loop to judge."""
     if point.temperature > reg:
         point = dual.evaluate(point.v, reg, tol)
+    point = dual.in_full(point)
     # The marginal error is blind to very light columns, and sweeps leave out those that count as zero.
     weighted = dual.marginals.b > 0
     if (light := weighted & (point.targets.b < 1e-4 * tol / point.v.size)).any():
         point = dual.settled(point, light)
-    point = _held_down(problem, dual, point, run)
+    return _held_down(problem, dual, point, run)
+
+
+def _answer_of(
+    problem: Problem, dual: WholeDual, point: WholeIterate, all_v: Floats, run: Run, tol: float
+) -> Answer:
+    """`all_v` is the iterate's v, with potentials for the columns of no weight too."""
+    reg, weighted = point.temperature, dual.marginals.b > 0
     mass, value, bound = objectives(problem, dual, point)
     linear = mass * point.value
     u, v, _, rise = _potentials(problem, dual, point)
     rest = Absorbed(point.rest.u + rise, point.rest.v)
-    if not weighted.all():
-        change = dual.exact_columns(point, ~weighted) - point.v
-        v, rest = v + change, rest._replace(v=rest.v + change)
+    v, rest = v + (all_v - point.v), rest._replace(v=rest.v + (all_v - point.v))
     u, v = (
         np.where(w > 0, side, np.clip(side, -LARGEST_POTENTIAL, LARGEST_POTENTIAL))
         for side, w in ((u, problem.a), (v, problem.b))
@@ -215,6 +289,7 @@ def entropic_answer(
     floor = point.noise + blur
     converged = mass * (point.error + floor) <= tol * total and blur <= tol and math.isfinite(value)
     status = Status.OPTIMAL if converged else run.stop or Status.STALLED
+    run.notes.pop("stalled", None)
     if status is Status.STALLED and floor > tol / 8:
         run.notes["stalled"] = (
             f"potentials of size {size:.3g} at reg={reg:.3g} leave double precision a marginal error of "

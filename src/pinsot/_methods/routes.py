@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from pinsot import _tuning as tuning
+from pinsot._costs.kernel import stored
 from pinsot._methods import temperatures
 from pinsot._methods.answer import Answer, Start
 from pinsot._methods.certified import CertifiedGap
 from pinsot._methods.dual import BreakdownError
-from pinsot._methods.entropic import MarginalTolerance, empty_answer, entropic_answer
+from pinsot._methods.entropic import Attempt, MarginalTolerance, empty_answer, is_symmetric
 from pinsot._methods.finish import finish_from, require_feasible
 from pinsot._methods.handover import NarrowPlan, aim_for_finish, handover_of, narrowed
 from pinsot._methods.listed import ListedDual, ListedIterate
@@ -113,28 +115,47 @@ def _with_second_try(job: Job, attempt: Callable[[Answer | None], Answer | None]
 
 
 def _misfit(answer: Answer) -> float:
-    return answer.value - answer.lower_bound if answer.exponents is None else answer.marginal_error
+    return answer.value - answer.lower_bound
 
 
-def to_tolerance(job: Job, reg: float, tol: float) -> Answer:
-    """The entropic problem."""
-    problem, _, run, options, newton, start = job
-    if (marginals := _marginals(job)) is None:
-        return empty_answer(problem, reg)
+def _entropic_attempts(
+    job: Job, marginals: Marginals, reg: float, exact: Callable[[Problem], Floats]
+) -> Iterator[Attempt]:
+    """Starts, the cheapest first. The last leaves no mass behind a gap, and is a few steps from the end."""
+    problem, survey, run, options, newton, start = job
+    last = not newton or is_prescribed(options, run)
+    if start is not None:
+        yield Attempt(start.v, reg, tuning.CRUDE, 1.0 if last else tuning.START_RATE)
+    if last or options.eta or not options.coarse_start:
+        yield Attempt(*_first_iterate(job, marginals, reg), math.inf if last else tuning.BROAD_PATIENCE)
+    else:
+        zero, blur = np.zeros(problem.b.size), reg / survey.typical
+        if is_symmetric(problem):
+            yield Attempt(zero, reg, tuning.BROAD_PATIENCE, sweep_rate=tuning.SYMMETRIC_RATE, symmetric=True)
+        elif blur > tuning.BROAD or marginals.penalties.columns < tuning.SWINGING_PENALTY * reg:
+            rate = tuning.SWEEP_RATE if blur > tuning.QUICK_SWEEPS else 0.0
+            yield Attempt(zero, reg, tuning.BROAD_PATIENCE, sweep_rate=rate)
+        elif problem.a.size == problem.b.size:
+            yield Attempt(zero, reg, tuning.NEAR_COPY)
+    if not last:
+        yield Attempt(exact(problem), reg)
 
-    def attempt(exact: Answer | None) -> Answer | None:
-        dual = WholeDual(problem.cost, marginals, run, options, newton)
-        try:
-            warm = exact or start
-            first = warm and dual.evaluate(warm.v, reg, tol)
-            close = first and (exact or (first.error < tuning.CRUDE and first.blur < tuning.WARM_BLUR))
-            v, eps = (first.v, reg) if first and close else _first_iterate(job, marginals, reg)
-            point = pins(dual, MarginalTolerance(problem, dual, run, options, newton, reg, tol), v, eps)
-            return entropic_answer(problem, dual, point, run, reg, tol)
-        except BreakdownError:
-            return None
 
-    return _with_second_try(job, attempt)
+def to_tolerance(job: Job, reg: float, tol: float, exact: Callable[[Problem], Floats]) -> Answer:
+    """The entropic problem. `exact` gives the columns' potentials at the exact optimum of a problem."""
+    problem, _, run, options, newton, _ = job
+    rule = MarginalTolerance(problem, run, options, newton, reg, tol)
+    with run.interruptible(tuning.GRACE):
+        if (cost := stored(problem.cost, run.threads)) is not problem.cost:
+            job = job._replace(problem=problem.part(cost, problem.a, problem.b))
+        if (marginals := _marginals(job)) is None:
+            return empty_answer(problem, reg)
+        run.lap("setup")
+        for attempt in _entropic_attempts(job, marginals, reg, exact):
+            if rule.succeeds(WholeDual(cost, marginals, run, options, newton), attempt) or run.stop:
+                break
+        return rule.answer()
+    return rule.interrupted_answer()
 
 
 def to_certified_gap(job: Job, tol: float) -> Answer:

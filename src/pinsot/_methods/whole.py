@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from pinsot import _core
 from pinsot import _tuning as tuning
 from pinsot._costs.base import Absorbed, Cost, SweepTask
+from pinsot._costs.kernel import kernel_of
 from pinsot._lazy import cached_property
 from pinsot._methods.anderson import Anderson
 from pinsot._methods.answer import PlanEntries
@@ -33,6 +34,7 @@ class WholeIterate(Iterate):
     column_sums: Floats
     hessian: _core.Entries
     value: float  # <C, X>
+    neglected: float  # about what share of the mass a shallow sweep has left out, or 0
 
     def _rounding(self, u: Floats, v: Floats) -> float:
         size = dot(self.targets.a, np.abs(u)) + dot(self.targets.b, np.abs(v))
@@ -66,35 +68,58 @@ class WholeDual:
     def __init__(self, cost: Cost, marginals: Marginals, run: Run, options: Options, newton: bool) -> None:
         self.cost, self.marginals = cost, marginals
         self._run, self._options = run, options
+        self._kernel = kernel_of(cost)
         self._linear = LinearSolver(options, run, tuning.WHOLE_JACOBI_STEPS)
         self._cutoff = ROUNDING_DEPTH + math.log(cost.shape[1]) / 2
-        self._theta = math.inf if not newton else EPSILON if options.rho else tuning.THETA
-        nodes, (least, first, most) = sum(cost.shape), tuning.HESSIAN_ENTRIES
-        self._budget = max(min(max(cost.size / 100, least * nodes), first * nodes), tuning.SMALL_HESSIAN)
-        self._largest_budget = max(self._budget, min(most * nodes, tuning.MOST_HESSIAN))
+        nodes = sum(cost.shape)
+        self._theta = min(tuning.THETA, nodes / tuning.SMALL_HESSIAN)
+        self._least_theta = min(max(tuning.LEAST_THETA, nodes / tuning.MOST_HESSIAN), self._theta)
+        if options.rho or not newton:
+            self._theta = self._least_theta = EPSILON if newton else math.inf
         self._radius = tuning.FIRST_RADIUS
         self._anderson = Anderson(marginals.b)
         self._tolerance = math.inf
+        self._error = 1.0  # of the iterate that the next sweep moves from
         self._log_mass = 0.0  # of the rows' targets, last time
+        self.symmetric = False  # whether the rows' potentials also serve for the columns
 
     def evaluate(self, v: Floats, eps: Temperatures, tolerance: float) -> WholeIterate:
         assert isinstance(eps, float)
-        self._tolerance = tolerance
+        self._tolerance, self._error = tolerance, tuning.CRUDE
         self._radius = min(max(self._radius, 1.0), tuning.FIRST_RADIUS**3)
         self._anderson.forget()
-        point = self._sweep(None, v, eps, self._theta)
-        if self.marginals.penalties.columns < tuning.SWINGING_PENALTY * eps:
+        point = self._sweep(None, v, eps, math.inf if self.symmetric else self._theta)
+        if self.marginals.penalties.columns < tuning.SWINGING_PENALTY * eps and not self.symmetric:
             # Targets then swing by more e-folds than a sweep can see.
             point = self._sweep(None, self.exact_columns(point, self.marginals.b > 0), eps, self._theta)
         return self._stabilised(point)
 
     def sinkhorn(self, point: WholeIterate) -> WholeIterate:
+        if self.symmetric:
+            return self._stabilised(self._averaged(point))
+        b = point.targets.b
+        if b[point.column_sums < tuning.STARVED * b].sum() > tuning.CRUDE / 2:  # a sweep cannot see how far
+            step = (self.exact_columns(point, b > 0) - point.v) / point.temperature
+        else:
+            step = self._sinkhorn_step(point)
         far = point.error > 2 * (self._options.sinkhorn_tol or math.inf)  # so no Hessian is wanted yet
-        return self._stabilised(
-            self._moved(point, self._sinkhorn_step(point), math.inf if far else self._theta)
-        )
+        return self._stabilised(self._moved(point, step, math.inf if far else self._theta))
+
+    def _averaged(self, point: WholeIterate) -> WholeIterate:
+        """The mean of u and of the v that it implies, where the two are equal at the optimum.
+
+        A mode that a half step multiplies by -k, for k between 0 and 1, is multiplied by (k^2 - k) / 2.
+        """
+        eps, b = point.temperature, point.targets.b
+        lead = (point.u / (1 + eps / self.marginals.penalties.rows) - point.v) / eps
+        step = np.where(b > 0, lead - dot(b, lead) + self._sinkhorn_step(point), 0.0) / 2
+        better = self._anderson.improve(point.rest.v, step, eps)
+        return self._moved(point, step if better is None else better, math.inf)
 
     def newton_direction(self, point: WholeIterate) -> WholeStep:
+        if self.symmetric:
+            self.symmetric = False
+            self._anderson.forget()
         eps, (a, b, _), rho = point.temperature, point.targets, self._options.rho
         hessian = point.hessian if point.hessian.size else self._moved(point, 0.0, self._theta).hessian
         step = _core.newton_step(
@@ -111,7 +136,6 @@ class WholeDual:
             self._run.threads,
         )
         self._linear.note(step.convergence)
-        self._refine_hessian(point)
         return WholeStep(step.sinkhorn, step.newton, step.length)
 
     def line_search(self, point: WholeIterate, direction: WholeStep) -> WholeIterate:
@@ -126,12 +150,13 @@ class WholeDual:
         assert trial is not None
         self._resize_radius(point, trial, share * direction.length)
         if tuning.PROGRESS * point.error < trial.error < tuning.ANDERSON_ERROR:  # weak links are missing
-            self._budget = min(1.5 * self._budget, self._largest_budget)
+            self._theta = max(self._theta / 2, self._least_theta)
         return self._stabilised(trial)
 
     def plan(self, point: WholeIterate, theta: float, total: float) -> PlanEntries:
         """The iterate's plan for this total, with entries below `theta` of a weight only sampled."""
-        entries = self._moved(point, 0.0, theta).hessian
+        self._error = 0.0
+        entries = self._sweep(point.absorbed, point.rest.v, point.temperature, theta, links=False).hessian
         self._run.counts["sweeps"] -= 1
         return entries.starts, entries.columns, total * entries.values
 
@@ -140,12 +165,21 @@ class WholeDual:
         eps, marginals = point.temperature, self.marginals
         rows, softness = point.targets.penalties.rows, eps / marginals.penalties.columns
         log_targets = marginals.log_a - point.u / rows - tilt(marginals.log_a, point.u, rows)[1]
-        least = self.cost.column_softmin(point.u + eps * log_targets, eps, self._run.threads)
+        least = self._kernel.column_softmin(point.u + eps * log_targets, eps, self._run.threads)
         self._run.counts["passes"] += 1
         exact = (least - eps * tilt(marginals.log_b, point.v, marginals.penalties.columns)[1]) / (
             1 + softness
         )
         return np.where(columns & (least < np.inf), exact, point.v)
+
+    def in_full(self, point: WholeIterate) -> WholeIterate:
+        """The iterate by a sweep that leaves nothing out."""
+        self._error = 0.0
+        return (
+            self._sweep(point.absorbed, point.rest.v, point.temperature, math.inf)
+            if point.neglected
+            else point
+        )
 
     def settled(self, point: WholeIterate, columns: NDArray[np.bool_]) -> WholeIterate:
         """The iterate with these columns exact."""
@@ -163,10 +197,13 @@ class WholeDual:
         return _core.sinkhorn_step(point.column_sums, point.targets.b) / (1 + softness)
 
     def _moved(self, point: WholeIterate, step: Floats | float, theta: float) -> WholeIterate:
+        self._error = point.error
         return self._sweep(point.absorbed, point.rest.v + point.temperature * step, point.temperature, theta)
 
     def _stabilised(self, point: WholeIterate) -> WholeIterate:
         """Absorbs the potentials into the cost once their rounding would show in the error."""
+        if point.error <= self._tolerance:
+            point = self.in_full(point)
         if EPSILON * abs(point.shift) / point.temperature > max(point.blur, SUM_ROUNDING):
             # A common shift would only cost digits.
             self._anderson.forget()
@@ -178,17 +215,29 @@ class WholeDual:
         self._anderson.forget()
         return self._sweep(Absorbed(point.u, point.v), np.zeros_like(point.v), point.temperature, self._theta)
 
-    def _sweep(self, absorbed: Absorbed | None, v: Floats, eps: float, theta: float) -> WholeIterate:
+    def _depth(self, eps: float) -> float:
+        """The next sweep's cutoff. Until the end is near, it needs only a few digits more than the error."""
+        if self._error <= tuning.LAST_STEP * self._tolerance or not self._kernel.is_shallower_quicker(eps):
+            return self._cutoff
+        return min(tuning.SPARE_DEPTH - math.log(min(self._error, 1.0)), self._cutoff)
+
+    def _sweep(
+        self, absorbed: Absorbed | None, v: Floats, eps: float, theta: float, *, links: bool = True
+    ) -> WholeIterate:
+        """With `links`, a row that is nearly on its own also keeps its largest entries below theta."""
         marginals, run = self.marginals, self._run
         if not np.abs(v).max() < 1e305:
             raise BreakdownError
-        task = SweepTask(
-            v + eps * marginals.log_b, marginals.a, marginals.b, eps, theta, self._cutoff, absorbed
+        depth, weakest = (
+            self._depth(eps),
+            max(tuning.WEAKEST_LINK * self._error**2, EPSILON) if links else theta,
         )
+        task = SweepTask(v + eps * marginals.log_b, marginals.a, marginals.b, eps, theta, depth, absorbed)
+        task = task._replace(least_theta=weakest if theta < math.inf else theta)
         if marginals.penalised:
             u, column_sums, hessian, value, targets = self._penalised_sweep(task, v)
         else:
-            (u, column_sums, hessian, value), targets = self.cost.sweep(task, run.threads), marginals.fixed
+            (u, column_sums, hessian, value), targets = self._kernel.sweep(task, run.threads), marginals.fixed
         if not np.isfinite(u).all():
             if not np.isfinite(u[marginals.a > 0]).all():
                 raise BreakdownError
@@ -204,7 +253,8 @@ class WholeDual:
         run.counts["passes"] += 1
         run.hessian_size = hessian.size
         run.lap("sweep")
-        return WholeIterate(u, v, eps, targets, error, absorbed, rest, column_sums, hessian, value)
+        neglected = math.exp(-depth) if depth < self._cutoff else 0.0
+        return WholeIterate(u, v, eps, targets, error, absorbed, rest, column_sums, hessian, value, neglected)
 
     def _penalised_sweep(
         self, task: SweepTask, v: Floats
@@ -223,7 +273,7 @@ class WholeDual:
             guess = self._log_mass
             if penalties.rows < math.inf:
                 task = task._replace(a=log_a - guess, softness=1 / penalties.rows)
-            u, column_sums, hessian, value = self.cost.sweep(task, self._run.threads)
+            u, column_sums, hessian, value = self._kernel.sweep(task, self._run.threads)
             a, self._log_mass = tilt(log_a, np.where(u < np.inf, u, 0.0), penalties.rows)
             if abs(self._log_mass - guess) < 0.5:
                 break
@@ -234,7 +284,7 @@ class WholeDual:
 
     def _accepts(self, point: WholeIterate, trial: WholeIterate) -> bool:
         """The sparse model cannot see small entries grow, so only a sweep can tell that the dual rose."""
-        rounding = 4 * max(point.noise, trial.noise) * point.temperature
+        rounding = 4 * max(point.noise, trial.noise, point.neglected) * point.temperature
         gain = point.targets.gain(trial.rest.u - point.rest.u, trial.rest.v - point.rest.v)
         return gain > rounding or (gain >= -rounding and trial.error < point.error + trial.noise)
 
@@ -250,7 +300,10 @@ class WholeDual:
 
     def _accelerated(self, point: WholeIterate, direction: WholeStep) -> WholeIterate | None:
         """Near the solution, with a Hessian that is only a sample, a mix of the last steps does better."""
-        sampled = not self._options.rho and self._theta > 1e-4
+        sampled = (
+            not self._options.rho
+            and point.hessian.size * self._theta > tuning.BROAD_SAMPLE * self.cost.shape[0]
+        )
         if not (sampled and direction.length == 1 and point.error < tuning.ANDERSON_ERROR):
             self._anderson.forget()
         step = direction.sinkhorn + direction.newton
@@ -260,13 +313,3 @@ class WholeDual:
             return trial
         self._anderson.forget()
         return None
-
-    def _refine_hessian(self, point: WholeIterate) -> None:
-        """Fast convergence needs the weak links too. Keeps as many as cost little beside a sweep."""
-        room = self._budget / max(point.hessian.size, 1)
-        if self._options.rho or 0.7 < room < 1.3:
-            return
-        # A broad plan's sample grows as 1 / theta. A narrow one soon runs out of entries, and needs a leap.
-        broad = self._theta * point.hessian.size > tuning.BROAD_SAMPLE * max(self.cost.shape)
-        lower = self._theta / min(room**2 if room > 2 and not broad else room, 1e4)
-        self._theta = min(max(lower, 0.01 * point.error**2, 1e-16), 0.1)

@@ -122,7 +122,7 @@ class CloudCost(NativeCost):
 
     def whole_rows(self) -> _core.Source:
         """A source that tries to skip nothing, for passes that use most entries."""
-        return _core.cloud_source(self.x, self.y, self._metric, False, self._threads)
+        return _core.cloud_source(self.x, self.y, self._distance, False, self._threads)
 
     def transposed(self) -> CloudCost:
         """The cost from y to x. It is kept, so its source is built once."""

@@ -82,6 +82,33 @@ def test_one_start_takes_pots_steps(kinds, features, spaces, rng, as_if_large):
     assert_true_to_its_plan(result, A, B, M, a, b, 0.3)
 
 
+@pytest.mark.parametrize("kind", ["euclidean", "sqeuclidean", "directed"])
+@pytest.mark.parametrize("fused", [False, True])
+def test_partial_plans_take_pots_steps(kind, fused, spaces, rng, as_if_large):
+    ot = pytest.importorskip("ot")
+    x, y, a, b = spaces
+    (Ca, A), (Cb, B) = given(kind, x, rng), given(kind, y, rng)
+    cost = PointCloud(rng.normal(size=(60, 4)), rng.normal(size=(45, 4))) if fused else None
+    M = cdist(cost.x, cost.y, "sqeuclidean") if fused else None
+    result = solve_gromov(Ca, Cb, cost, a, 1.5 * b, mass=0.7, starts=1)
+    # POT's dummy point gets its price from M, and an offset in M changes no plan of a given mass.
+    offset = 1e3 + (M if fused else np.zeros((60, 45)))
+    plan = ot.gromov.partial_fused_gromov_wasserstein(offset, A, B, a, 1.5 * b, m=0.7, tol=1e-14)
+    assert result.value == pytest.approx(sum(terms(A, B, M, plan, 0.5)), 1e-6)
+    assert (result.value_linear, result.value_quad) == pytest.approx(terms(A, B, M, result.plan, 0.5), 1e-9)
+    assert result.plan.sum() == pytest.approx(0.7, 1e-12)
+    assert max((result.plan.sum(axis=1) - a).max(), (result.plan.sum(axis=0) - 1.5 * b).max()) < 1e-15
+
+
+def test_a_partial_plan_finds_a_crop(rng):
+    x = rng.random((400, 2))
+    features, kept = np.sin(x @ rng.normal(size=(2, 5)) * 3), rng.permutation(np.flatnonzero(x[:, 0] < 0.6))
+    Ca, Cb = (PointCloud(points, metric="euclidean") for points in (x, x[kept, ::-1]))
+    M = PointCloud(features, features[kept])
+    result = solve_gromov(Ca, Cb, M, np.ones(400), np.ones(kept.size), mass="max", starts=3)
+    assert np.array_equal(result.plan.argmax(axis=0), kept)
+
+
 def test_short_steps_never_rise_and_the_gap_is_the_next_linear_steps(spaces, rng):
     ot = pytest.importorskip("ot")
     _, _, a, b = spaces

@@ -19,12 +19,13 @@ from pinsot._config import __version__, show_config
 from pinsot._costs import Grid, PointCloud
 from pinsot._errors import ConvergenceWarning, InfeasibleError
 from pinsot._options import Options
-from pinsot._problems import GromovResult, solve_gromov
+from pinsot._problems import Barycenter, GromovResult, barycenter, solve_gromov
 from pinsot._result import Record, Result, Status
 from pinsot._solve import solve
 from pinsot._verify import verify
 
 __all__ = [
+    "Barycenter",
     "ConvergenceWarning",
     "Grid",
     "GromovResult",
@@ -35,6 +36,7 @@ __all__ = [
     "Result",
     "Status",
     "__version__",
+    "barycenter",
     "emd",
     "emd2",
     "linear_sum_assignment",

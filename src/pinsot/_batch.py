@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pinsot import _core, _small
-from pinsot._checks import check_finite, check_labels, dense_array, first_where, place
+from pinsot._checks import check_executor, check_finite, check_labels, dense_array, first_where, place
 from pinsot._costs import Grid
 from pinsot._costs.dense import readable
 from pinsot._costs.intake import take_in
@@ -105,10 +105,7 @@ def _chunks(jobs: Iterable[tuple[Name, Any]], least: int, most: int) -> Iterator
 def _settings_of(executor: Any, options: dict[str, Any]) -> Settings:
     if unknown := options.keys() - OPTIONS:
         raise TypeError(f"{min(unknown)} is no option of solve; allowed are {', '.join(OPTIONS)}")
-    if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError(
-            f"executor is {executor!r}; it must be a concurrent.futures executor or a Dask client"
-        )
+    check_executor(executor)
     settings = check_settings(**options)
     fills_the_cores = executor is not None and options.get("threads") is None
     return settings._replace(threads=1) if fills_the_cores else settings

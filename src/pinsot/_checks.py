@@ -171,6 +171,13 @@ def check_flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
+def check_executor(executor: Any) -> None:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(
+            f"executor is {executor!r}; it must be a concurrent.futures executor or a Dask client"
+        )
+
+
 def check_choice(name: str, value: Any, allowed: Collection[str], note: str = "") -> None:
     if not isinstance(value, str) or value not in allowed:
         raise ValueError(f"{name} is {value!r}; allowed are {', '.join(map(repr, allowed))}{note}")

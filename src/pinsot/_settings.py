@@ -47,7 +47,7 @@ class Settings(NamedTuple):
         return options is not DEFAULT_OPTIONS and replace(options, max_outer=None) != DEFAULT_OPTIONS
 
 
-def _check_mass(mass: Any) -> float | str:
+def check_mass(mass: Any) -> float | str:
     if isinstance(mass, str):
         check_choice("mass", mass, ("max",), ", or a positive number")
         return mass
@@ -116,5 +116,5 @@ def check_settings(
         penalties,
         warm_start if isinstance(warm_start, Result) else None,
         None if penalties is None else unbalanced_type,
-        None if mass is None else _check_mass(mass),
+        None if mass is None else check_mass(mass),
     )

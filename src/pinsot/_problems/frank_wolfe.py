@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pinsot._problems.objective import Gradient, Objective
-from pinsot._problems.outer import OuterLoop
+from pinsot._problems.outer import Linear, OuterLoop
 from pinsot._result import Result, Status
 
 ROUNDING = 1e-14  # of the objective's terms: a smaller gain is no gain
@@ -102,9 +102,8 @@ class Descent:
 
     def _linear_step(self) -> tuple[Result, Point]:
         objective, (earlier, known) = self._objective, self._last
-        options = {} if objective.mass is None else {"mass": objective.mass}
         cost = objective.cost(self.point.gradient)
-        solved = self._loop.task(cost, objective.a, objective.b, earlier, **options)()
+        (solved,) = self._loop.solve([Linear(cost, objective.a, objective.b, earlier, objective.mass)])
         plan = solved.sparse_plan
         gradient = objective.gradient(plan, known)
         self._last = solved, (plan, gradient)

@@ -20,8 +20,10 @@ from pinsot._problems.outer import OuterLoop, Step
 from pinsot._problems.starts import DEFAULT_STARTS, best_start
 from pinsot._problems.structures import MATRIX_ENTRIES, Reader, Side, distortion, squared_points
 from pinsot._result import Status
+from pinsot._settings import check_mass
+from pinsot._tensors import outside_compiler
 from pinsot._types import Floats
-from pinsot._weights import ALLOWANCE, TOTALS_TOLERANCE, take_weights
+from pinsot._weights import ALLOWANCE, TOTALS_TOLERANCE, mass_within, take_weights
 
 CANCELLED = 1e-5  # a value under this share of its terms has lost too many digits, and is summed again
 
@@ -101,15 +103,8 @@ def _weights(a: Any, b: Any, shape: tuple[int, int], mass: Any) -> tuple[tuple[F
             raise ValueError(f"{name} has shape {found.shape}, but {structure} has {size} points")
     if mass is None:
         return take_weights(a, b, shape)[:2], None
-    a, b = (
-        np.full(size, 1 / size) if given is None else given for given, size in zip((a, b), shape, strict=True)
-    )
-    a, b = take_weights(a, b, shape, balanced=False)[:2]
-    most = float(min(a.sum(), b.sum()))
-    mass = most if isinstance(mass, str) and mass == "max" else check_number("mass", mass)
-    if mass > most * (1 + TOTALS_TOLERANCE):
-        raise ValueError(f"mass is {mass}; it must be at most {most:.10g}, the smaller total of a and b")
-    return (a, b), min(mass, most)
+    weights = take_weights(a, b, shape, balanced=False, default_total=1.0)
+    return weights[:2], mass_within(check_mass(mass), weights)
 
 
 def _given_start(plan_init: Any, objective: Objective, *, may_keep_dense: bool) -> Start:
@@ -136,6 +131,7 @@ def _given_start(plan_init: Any, objective: Objective, *, may_keep_dense: bool) 
     return Start(plan, misfit <= ALLOWANCE and (sparse or may_keep_dense))
 
 
+@outside_compiler
 def solve_gromov(
     Ca: Any,
     Cb: Any,

@@ -9,8 +9,9 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from pinsot._errors import warn_of_convergence
+from pinsot._parallel import Checkpoint, map_on_threads
 from pinsot._result import Result, Status
-from pinsot._settings import check_settings
+from pinsot._settings import Settings, check_settings
 from pinsot._solve import solve_quietly
 from pinsot._types import Floats
 
@@ -35,6 +36,16 @@ class Step(NamedTuple):
     seconds: float
 
 
+class Linear(NamedTuple):
+    """A transport problem, and the answer to the one that it follows."""
+
+    cost: Any
+    a: Floats
+    b: Floats
+    earlier: Result | None
+    mass: float | None = None
+
+
 class OuterLoop:
     def __init__(
         self,
@@ -48,6 +59,7 @@ class OuterLoop:
             max_iter=max_iter, time_limit=time_limit, threads=threads, callback=callback, verbose=verbose
         )
         self.threads = settings.threads
+        self._worker_threads = threads or 1  # an executor fills the cores by itself
         self.max_iter = settings.max_iter or sys.maxsize
         self.history: list[Step] = []
         self._start = perf_counter()
@@ -67,18 +79,34 @@ class OuterLoop:
             return Status.TIME_LIMIT
         return Status.MAX_ITER if len(self.history) >= self.max_iter else None
 
-    def task(
-        self, cost: Any, a: Floats, b: Floats, earlier: Result | None, **options: Any
-    ) -> Callable[[], Result]:
-        """An exact solve within the time that is left. It can be sent to another process."""
-        self._solves += 1
+    def _settings_for(self, problem: Linear, threads: int) -> Settings:
         limit = self._settings.time_limit
-        settings = check_settings(
-            warm_start=earlier if a.size * b.size > COLD_ENTRIES else None,
+        return check_settings(
+            mass=problem.mass,
+            warm_start=problem.earlier if problem.a.size * problem.b.size > COLD_ENTRIES else None,
             time_limit=None if limit is None else max(limit - self.seconds, 0.0),
-            **{"threads": self.threads, **options},
+            threads=threads,
         )
-        return partial(solve_quietly, cost, a, b, settings)
+
+    def solve(self, problems: list[Linear], executor: Any = None) -> list[Result]:
+        """Exact solves, in parallel, within the time that is left. None of them warns."""
+        self._solves += len(problems)
+        if executor is not None:
+            tasks = [(*each[:3], self._settings_for(each, self._worker_threads)) for each in problems]
+            futures = [executor.submit(partial(solve_quietly, *task)) for task in tasks]
+            try:
+                return [future.result() for future in futures]
+            finally:
+                for future in futures:
+                    future.cancel()
+        if not len(problems) >= self.threads > 1:
+            return [solve_quietly(*each[:3], self._settings_for(each, self.threads)) for each in problems]
+
+        def solve_watched(problem: Linear, checkpoint: Checkpoint) -> Result:
+            settings = self._settings_for(problem, 1)._replace(callback=lambda record: checkpoint())
+            return solve_quietly(*problem[:3], settings)
+
+        return map_on_threads(solve_watched, problems, self.threads)
 
     def record(self, value: float, gap: float) -> None:
         step = Step(value, gap, self.seconds)

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
+from pinsot import _core
 from pinsot._problems.frank_wolfe import Descent, Start
 from pinsot._problems.objective import Objective
 from pinsot._problems.outer import OuterLoop
-from pinsot._problems.samples import even_sample, level_sizes
 from pinsot._problems.structures import Side
-from pinsot._types import Indices, spread_out
+from pinsot._types import Floats, Indices, spread_out
 
 DEFAULT_STARTS = 48
 COARSEST = 100  # points a side
+GROWTH = 4  # in points, from one level to the next
 ANCHORS = 2  # the pairs of points that a random start matches
 THINNING = 4  # one descent in this many goes on to the next level
 RIVALS = 2  # the fewest that go on to a level of up to CONTESTED points
@@ -39,13 +40,39 @@ def _anchored_start(objective: Objective, rng: np.random.Generator) -> Start:
     return Start(scipy.sparse.csr_array((masses, (rows, columns)), objective.shape), False)
 
 
+def _level_sizes(size: int) -> list[int]:
+    """Rising sizes that end at `size`. The first is COARSEST, unless `size` is under twice that."""
+    sizes = [size]
+    while sizes[0] >= 2 * COARSEST:
+        coarser = sizes[0] // GROWTH
+        sizes.insert(0, coarser if coarser >= 2 * COARSEST else COARSEST)
+    return sizes
+
+
+def _even_sample(
+    coordinates: Floats, weights: Floats, count: int, rng: np.random.Generator
+) -> tuple[Indices, Floats]:
+    """At most `count` sorted indices, and weights for them of the same total.
+
+    One point is drawn from each equal share of the mass, along a space-filling order, which is far less noisy
+    than independent draws.
+    """
+    if np.count_nonzero(weights) <= count:
+        return np.flatnonzero(weights), weights[weights > 0]
+    order = _core.spatial_order(np.ascontiguousarray(coordinates), 1)
+    cumulative = np.cumsum(weights[order])
+    marks = (np.arange(count) + rng.random(count)) / count * cumulative[-1]
+    indices, draws = np.unique(order[np.searchsorted(cumulative, marks)], return_counts=True)
+    return indices, draws * (weights.sum() / count)
+
+
 def _coarse_levels(whole: Objective, sides: tuple[Side, Side], rng: np.random.Generator) -> list[_Level]:
     """From the coarsest up. Each is a sample of the next."""
     places = [side.block(np.arange(side.size), spread_out(LANDMARKS, side.size)) for side in sides]
     levels, finer = [], whole
-    for size in reversed(level_sizes(max(whole.shape), COARSEST)[:-1]):
-        rows, a = even_sample(places[0], finer.a, size, rng)
-        columns, b = even_sample(places[1], finer.b, size, rng)
+    for size in reversed(_level_sizes(max(whole.shape))[:-1]):
+        rows, a = _even_sample(places[0], finer.a, size, rng)
+        columns, b = _even_sample(places[1], finer.b, size, rng)
         finer, places = finer.coarse(rows, a, columns, b), [places[0][rows], places[1][columns]]
         levels.append(_Level(finer, rows, columns))
     return levels[::-1]

@@ -17,7 +17,7 @@ import pinsot
 
 from .. import plots, problems
 from ..figures import Row, median
-from ..harness import NO_PIVOT_CAP, QUICK, Entry, WrongAnswer, race
+from ..harness import NO_PIVOT_CAP, QUICK, Entry, WrongAnswer, certify, race, seconds_columns
 from ..suite import Config, Suite, Target
 
 POINTS = 1500
@@ -174,6 +174,102 @@ def _row(config: Config, name: str) -> Row:
     }
 
 
+def _points(config: Config, n: int) -> tuple[problems.Clouds, np.ndarray]:
+    p = problems.plane(config.scaled(n), config.seed)
+    return p, p.cost / p.cost.max()
+
+
+def _structures(config: Config, n: int) -> list[np.ndarray]:
+    p, q = problems.plane(config.scaled(n), config.seed), problems.space(config.scaled(n), config.seed + 1)
+    return [*(inner / inner.max() for inner in (cdist(p.x, p.x), cdist(q.y, q.y))), p.a, q.b]
+
+
+def _solve_entropic(config: Config) -> tuple[Program, None]:
+    import ot
+
+    p, cost = _points(config, 1000)
+    return lambda: ot.solve(cost, p.a, p.b, reg=1e-2).value_linear, None
+
+
+def _solve_unbalanced(config: Config) -> tuple[Program, Any]:
+    import ot
+
+    p, cost = _points(config, 400)  # POT keeps each of its 1,000 plans
+    best = pinsot.solve(cost, p.a, p.b, unbalanced=5)
+    certify(cost, p.a, p.b, best)
+    return lambda: ot.solve(cost, p.a, p.b, unbalanced=5).value, best.value
+
+
+def _sinkhorn_adaptation(config: Config) -> tuple[Program, None]:
+    import ot
+
+    p, _ = _points(config, POINTS)
+    transport = ot.da.SinkhornTransport(reg_e=0.1)
+    return lambda: np.square(transport.fit(Xs=p.x, Xt=p.y).transform(Xs=p.x) - p.x).sum(), None
+
+
+def _batch(config: Config) -> tuple[Program, Any]:
+    import ot
+
+    costs = np.stack([problems.plane(config.scaled(64), config.seed + k).cost for k in range(32)])
+    return lambda: ot.solve_batch(costs).value, np.array([ot.emd2([], [], cost) for cost in costs])
+
+
+def _whole_gromov(config: Config) -> tuple[Program, None]:
+    import ot
+
+    problem = _structures(config, 1000)
+    return lambda: ot.gromov.gromov_wasserstein(*problem, log=True)[1]["gw_dist"], None
+
+
+def _entropic_gromov(config: Config) -> tuple[Program, None]:
+    import ot
+
+    problem = _structures(config, 300)
+    return partial(ot.gromov.entropic_gromov_wasserstein2, *problem, epsilon=5e-3, max_iter=30), None
+
+
+# For `solvers="all"`: each gives a program, and the right numbers if POT alone does not reach them.
+WITH_ALL: dict[str, Callable[[Config], tuple[Program, Any]]] = {
+    "all/solve, entropic": _solve_entropic,
+    "all/solve, unbalanced": _solve_unbalanced,
+    "all/SinkhornTransport": _sinkhorn_adaptation,
+    "all/solve_batch": _batch,
+    "all/gromov_wasserstein": _whole_gromov,
+    "all, nested/entropic Gromov-Wasserstein": _entropic_gromov,
+}
+
+
+class _Whole(Entry):
+    """A program that is timed as a whole. Given the right numbers, it notes how far from them it ends."""
+
+    def __init__(self, program: Program, patched: bool, right: Any) -> None:
+        super().__init__(program, self._value)
+        self.patched, self.right, self.error = patched, right, 0.0
+
+    def _value(self, answer: Any) -> Any:
+        if self.right is None:
+            return answer
+        self.error = float(np.max(np.abs(answer / self.right - 1)))
+        if self.patched and not self.error <= 1e-9:
+            raise WrongAnswer(f"the patched program is off by {self.error:.2g}")
+        return self.right
+
+    def clock(self) -> tuple[float, Any]:
+        patch = pinsot.patch_pot(solvers="all") if self.patched else contextlib.nullcontext()
+        with patch, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return super().clock()
+
+
+def _row_with_all(config: Config, name: str) -> Row:
+    program, right = WITH_ALL[name](config)
+    sides = {"patched": _Whole(program, True, right), "plain": _Whole(program, False, right)}
+    whole = race(config, sides, rtol=1e-6)
+    row: Row = seconds_columns(whole) | {"ratio": whole["plain"].over(whole["patched"])}
+    return row if right is None else row | {"plain, relative error": sides["plain"].error}
+
+
 def build(config: Config) -> Suite:
     return Suite(
         "Each program runs unchanged, with and without `patch_pot()`, and must give the same numbers. Its "
@@ -181,8 +277,14 @@ def build(config: Config) -> Suite:
         f"{config.scaled(POINTS):,} points. The others get synthetic data: torchcfm pairs minibatches for "
         "flow matching, GUDHI compares persistence diagrams, and gensim computes word mover's distances, "
         "at the size in the row's name. The ratio is for the whole program, of which the patch can shorten "
-        "only the solves.",
-        {name: partial(_row, config, name) for name in PROGRAMS},
+        "only the solves. The rows named `all` use `solvers='all'`. In two of them POT alone ends far "
+        "from the optimum, so the patched program is checked against a verified solve or `ot.emd2`, "
+        "and POT's error is shown.",
+        {name: partial(_row, config, name) for name in PROGRAMS}
+        | {name: partial(_row_with_all, config, name) for name in WITH_ALL},
         [plots.dots("time without the patch over time with it", "ratio", "ratio in solves")],
-        [Target("no program is slower with the patch", "ratio", least=1)],
+        [
+            Target("no program is slower with the patch", "ratio", least=1),
+            Target("all of POT patched: 4 times", "ratio", least=4, rows="all/*"),
+        ],
     )

@@ -80,16 +80,14 @@ def sinkhorn(
     >>> sinkhorn([], [], [[0.0, 1.0], [1.0, 0.0]], 1.0).round(3).tolist()
     [[0.366, 0.134], [0.134, 0.366]]
     """
-    call = _Call(a, b, M, reg, method, numItermax, stopThr, verbose, warn)
+    call = SinkhornCall(a, b, M, reg, method, numItermax, stopThr, verbose, warn)
     for name, x in zip("abM", call.arguments.given, strict=True):
         if call.backend.is_traced(x) and not call.has_columns:
             raise TypeError(
                 f"{name} is being traced, but the plan of sinkhorn has no gradients; "
                 "detach it, or use sinkhorn2 or emd2, whose values do"
             )
-    results = call.run(warmstart)
-    answer = call.losses(results) if call.has_columns else call.restore(results[0].plan)
-    return (answer, call.log(results)) if log else answer
+    return call.answer(warmstart, log)
 
 
 @outside_compiler
@@ -117,7 +115,7 @@ def sinkhorn2(
     >>> print(sinkhorn2([], [], [[0.0, 1.0], [1.0, 0.0]], 1.0).round(3))
     0.269
     """
-    call = _Call(a, b, M, reg, method, numItermax, stopThr, verbose, warn)
+    call = SinkhornCall(a, b, M, reg, method, numItermax, stopThr, verbose, warn)
     framework = call.arguments.framework
     if framework is not None and not log and warmstart is None and _is_one_call(*call.arguments.given):
         a, b, M = call.arguments.given  # This route reads no data in Python, so it works under jit and vmap.
@@ -132,7 +130,7 @@ def _is_one_call(a: Any, b: Any, M: Any) -> bool:
     return shape_of("a", a)[1:] in ((), (1,)) and len(shape_of("b", b)) <= 2 and len(shape_of("M", M)) == 2
 
 
-class _Call:
+class SinkhornCall:
     """The problems of one call, and the translation of their potentials from and to POT's."""
 
     def __init__(
@@ -179,6 +177,12 @@ class _Call:
             solve_as_sinkhorn([problem], warm_start=self._potentials(start, k), **self.options)[0]
             for k, problem in enumerate(problems)
         ]
+
+    def answer(self, start: Any, log: bool) -> Any:
+        """What `sinkhorn` returns."""
+        results = self.run(start)
+        answer = self.losses(results) if self.has_columns else self.restore(results[0].plan)
+        return (answer, self.log(results)) if log else answer
 
     def restore(self, array: Any) -> Any:
         return self.backend.from_numpy(array, self.like)

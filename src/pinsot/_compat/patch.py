@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from pinsot._checks import check_choice
 from pinsot._compat.conventions import positive_count
+from pinsot._compat.diversion import divert
 from pinsot._compat.replacements import Replacements
 
 Functions = dict[str, Callable[..., Any]]
@@ -38,18 +40,20 @@ _originals: dict[ModuleType, Functions] = {}  # each has passed its trial
 class _Patch:
     """On leaving a `with`, puts back what was there before, so that patches nest."""
 
-    def __init__(self, module: ModuleType, previous: Functions) -> None:
+    def __init__(self, module: ModuleType, previous: Functions, diversion: dict[str, Any] | None) -> None:
         self._module = module
         self._previous = previous
+        self._diversion = diversion
 
     def __enter__(self) -> None:
         return None
 
     def __exit__(self, *exception: object) -> None:
         vars(self._module).update(self._previous)
+        divert(self._diversion)
 
 
-def patch_pot(threads: int | None = None) -> _Patch:
+def patch_pot(threads: int | None = None, *, solvers: str = "exact") -> _Patch:
     """Make the installed POT, 0.9.3 or later, use this solver for every exact problem, in this process.
 
     The patch is on from this call until `unpatch_pot`, or until the end of the block if used in a `with`.
@@ -58,6 +62,9 @@ def patch_pot(threads: int | None = None) -> _Patch:
     ----------
     threads : int, optional
         Threads for each solve. By default the cores that the process may use.
+    solvers : {"exact", "all"}
+        ``"all"`` adds POT's Sinkhorn, unbalanced, batch and Gromov-Wasserstein solvers. A call that we
+        cannot serve runs in POT as before.
 
     Raises
     ------
@@ -67,6 +74,7 @@ def patch_pot(threads: int | None = None) -> _Patch:
         If its private functions are not those expected, or the patch fails a trial on a tiny problem. POT is
         then left as it was.
     """
+    check_choice("solvers", solvers, ("exact", "all"))
     replacements = Replacements(None if threads is None else positive_count("threads", threads))
     module = _find_home()
     current = {name: getattr(module, name) for name in _TRIALS if hasattr(module, name)}
@@ -79,11 +87,12 @@ def patch_pot(threads: int | None = None) -> _Patch:
         _check_route(module, ours["emd_c"])
         _originals[module] = current
     vars(module).update(ours)
-    return _Patch(module, current)
+    return _Patch(module, current, divert({"threads": replacements.threads} if solvers == "all" else None))
 
 
 def unpatch_pot() -> None:
-    """Give POT its own solver back. Does nothing if it is not patched."""
+    """Give POT its own solvers back. Does nothing if it is not patched."""
+    divert(None)
     for module, functions in _originals.items():
         vars(module).update(functions)
 
@@ -151,12 +160,13 @@ def _check_route(module: ModuleType, ours: Callable[..., Any]) -> None:
         calls.append(arguments)
         return ours(*arguments, **options)
 
-    with _Patch(module, {"emd_c": module.emd_c}):
-        vars(module)["emd_c"] = watched
-        try:
-            right = np.allclose(import_module("ot").emd(_A, _B, _COST), _PLAN)
-        except Exception as error:
-            raise _refusal(f"ot.emd fails with the patch on ({error})") from error
+    theirs, vars(module)["emd_c"] = module.emd_c, watched
+    try:
+        right = np.allclose(import_module("ot").emd(_A, _B, _COST), _PLAN)
+    except Exception as error:
+        raise _refusal(f"ot.emd fails with the patch on ({error})") from error
+    finally:
+        vars(module)["emd_c"] = theirs
     if not calls:
         raise _refusal(f"ot.emd does not call {module.__name__}.emd_c")
     if not right:

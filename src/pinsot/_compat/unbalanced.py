@@ -91,10 +91,8 @@ def sinkhorn_unbalanced(
     >>> sinkhorn_unbalanced([0.5, 0.5], [0.5, 0.5], [[0.0, 1.0], [1.0, 0.0]], 1.0, 1.0).round(3).tolist()
     [[0.322, 0.118], [0.118, 0.322]]
     """
-    call = _Call(a, b, M, reg, reg_m, method, reg_type, c)
-    results = call.run(warmstart, numItermax, stopThr, verbose)
-    answer = call.costs(results, "linear") if call.has_columns else call.restore(results[0].plan)
-    return (answer, call.log(results)) if log else answer
+    call = UnbalancedCall(a, b, M, reg, reg_m, method, reg_type, c)
+    return call.answer(call.run(warmstart, numItermax, stopThr, verbose), log)
 
 
 @outside_compiler
@@ -126,7 +124,7 @@ def sinkhorn_unbalanced2(
     """
     if returnCost not in ("linear", "total"):
         raise ValueError(f"returnCost is {returnCost!r}; it must be 'linear' or 'total'")
-    call = _Call(a, b, M, reg, reg_m, method, reg_type, c)
+    call = UnbalancedCall(a, b, M, reg, reg_m, method, reg_type, c)
     results = call.run(warmstart, numItermax, stopThr, verbose)
     costs = call.costs(results, returnCost)
     return (costs, call.log(results)) if log else costs
@@ -144,7 +142,7 @@ def _check_supported(method: str, reg_type: str, c: Any) -> None:
         )
 
 
-class _Call:
+class UnbalancedCall:
     """The problems of one call, and the translation of their answers into POT's."""
 
     def __init__(
@@ -212,13 +210,16 @@ class _Call:
             potentials.append(np.where(np.isfinite(potential), potential, 0.0))
         return tuple(potentials)
 
-    def run(self, start: Any, cap: int | None, threshold: float, verbose: bool) -> list[Result]:
+    def run(
+        self, start: Any, cap: int | None, threshold: float, verbose: bool, threads: int | None = None
+    ) -> list[Result]:
         options: dict[str, Any] = {
             "reg": self.reg,
             "unbalanced": self.penalties,
             "tol": max(threshold, 1e-15),  # POT programs pass 0 to get all the accuracy there is.
             "max_iter": None if cap is None else positive_count("numItermax", cap),
             "verbose": verbose,
+            "threads": threads,
         }
         results = []
         for k, (a, b) in enumerate(self.posed):
@@ -226,6 +227,11 @@ class _Call:
             results.append(solve_quietly(self.M, a, b, settings))
             warn_if_unfinished(results[-1])
         return results
+
+    def answer(self, results: list[Result], log: bool) -> Any:
+        """What `sinkhorn_unbalanced` returns."""
+        answer = self.costs(results, "linear") if self.has_columns else self.restore(results[0].plan)
+        return (answer, self.log(results)) if log else answer
 
     def restore(self, array: Any) -> Any:
         return self.backend.from_numpy(array, self.like)

@@ -15,6 +15,9 @@ class Backend(Protocol):
     def is_float(self, x: Any) -> bool:
         """Whether `x` is a floating-point array of this library."""
 
+    def is_dense_on_cpu(self, x: Any) -> bool:
+        """Whether `x` is a dense array of this library, in the host's memory."""
+
     def is_traced(self, x: Any) -> bool:
         """Whether the library is recording what is done with `x`."""
 

@@ -25,6 +25,12 @@ def is_float(x: Any) -> bool:
     return isinstance(x, jax.Array) and bool(jnp.issubdtype(x.dtype, jnp.floating))
 
 
+def is_dense_on_cpu(x: Any) -> bool:
+    return (
+        isinstance(x, jax.Array) and not is_traced(x) and all(each.platform == "cpu" for each in x.devices())
+    )
+
+
 def is_traced(x: Any) -> bool:
     return isinstance(x, jax.core.Tracer)
 

@@ -10,6 +10,10 @@ def is_float(x: Any) -> bool:
     return isinstance(dtype, np.dtype) and dtype.kind == "f"
 
 
+def is_dense_on_cpu(x: Any) -> bool:
+    return type(x) in (np.ndarray, np.memmap)
+
+
 def is_traced(x: Any) -> bool:
     return False
 

@@ -32,6 +32,10 @@ def _is_wrapped(x: Any) -> bool:
     return False
 
 
+def is_dense_on_cpu(x: Any) -> bool:
+    return isinstance(x, torch.Tensor) and not _is_sparse(x) and x.device.type == "cpu"
+
+
 def is_traced(x: Any) -> bool:
     if not is_float(x):
         return False

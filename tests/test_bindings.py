@@ -80,7 +80,7 @@ BAD_CALLS = {
     "another cost": lambda: finish().round(_core.dense_source(MATRIX.T), np.inf, 1),
     "short answer": lambda: finish().round(Liar(A[:2], entries()), np.inf, 1),
     "wide answer": lambda: finish().round(Liar(A, entries(width=9)), np.inf, 1),
-    "no start": lambda: finish().complete_potentials(source(), 1),
+    "no start": lambda: finish().complete(source(), 1),
     "early suggestion": lambda: finish().suggest(entries()),
     "wide suggestion": lambda: started().suggest(entries(width=9)),
     "block of a sparse cost": lambda: _core.read_block(_core.sparse_source(entries()), 1),

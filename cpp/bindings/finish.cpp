@@ -42,13 +42,13 @@ class PythonPricer : public Pricer {
 
 // `cost` is a Source, which needs no Python, or any object with the two passes.
 template <class Work>
-auto with_pricer(const Finish& finish, py::handle cost, int threads, Work work) {
+auto with_pricer(Offset m, Offset n, py::handle cost, int threads, Work work) {
   if (!py::isinstance<Source>(cost)) {
-    PythonPricer pricer(cost, finish.height(), finish.width(), threads);
+    PythonPricer pricer(cost, m, n, threads);
     return released([&] { return work(pricer); });
   }
   const auto& source = cost.cast<const Source&>();
-  require(source.height == finish.height() && source.width == finish.width(), "the cost has another shape");
+  require(source.height == m && source.width == n, "the cost has another shape");
   SourcePricer pricer(source, threads);
   return released([&] { return work(pricer); });
 }
@@ -98,7 +98,7 @@ void bind_finish(py::module_& module) {
       .def("start_from_sketch",
            [](Finish& finish, const py::array& array, py::handle cost, int threads) {
              const DenseSource matrix(matrix_for(finish, array));
-             return with_pricer(finish, cost, threads,
+             return with_pricer(finish.height(), finish.width(), cost, threads,
                                 [&](Pricer& pricer) { return start_from_sketch(finish, matrix, pricer); });
            })
       .def("suggest",
@@ -109,17 +109,19 @@ void bind_finish(py::module_& module) {
            })
       .def("round",
            [](Finish& finish, py::handle cost, double seconds, int threads) {
-             return with_pricer(finish, cost, threads,
+             return with_pricer(finish.height(), finish.width(), cost, threads,
                                 [&](Pricer& pricer) { return finish.round(pricer, now() + seconds); });
            })
-      .def("complete_potentials",
+      .def("complete",
            [](Finish& finish, py::handle cost, int threads) {
              require(finish.started(), "the finish has not started");
-             with_pricer(finish, cost, threads, [&](Pricer& pricer) { finish.complete_potentials(pricer); });
+             with_pricer(finish.height(), finish.width(), cost, threads,
+                         [&](Pricer& pricer) { finish.complete(pricer); });
            })
       .def_property_readonly("value", &Finish::value)
       .def_property_readonly("lower_bound", &Finish::lower_bound)
       .def_property_readonly("marginal_error", &Finish::marginal_error)
+      .def_property_readonly("lowest_cost", &Finish::lowest_cost)
       .def_property_readonly("pivots", &Finish::pivots)
       .def_property_readonly("pivot_seconds", &Finish::pivot_seconds)
       .def_property_readonly("passes", &Finish::passes)
@@ -133,10 +135,31 @@ void bind_finish(py::module_& module) {
              std::transform(first, first + finish.width(), v.mutable_data(), std::negate<>());
              return v;
            })
-      .def("plan", &Finish::plan)
+      .def("coupling", &Finish::plan)
+      .def("plan",
+           [](const Finish& finish) {
+             const Coupling plan = finish.plan();
+             Entries entries;
+             entries.width = plan.width;
+             entries.starts.resize(Offset{plan.height} + 1);
+             plan.write_starts(entries.starts.data());
+             entries.columns = plan.columns;
+             entries.values = plan.masses;
+             return entries;
+           })
       .def("started", &Finish::started)
       .def("stranded", [](const Finish& finish) { return copy_out(finish.stranded()); });
 
+  module.def("complete_potentials", [](py::handle cost, const Doubles& u_array, const Doubles& v_array,
+                                       double row_ceiling, double column_ceiling, int threads) {
+    require_sides(u_array.size(), v_array.size());
+    Buffer<double> u(u_array.data(), u_array.data() + u_array.size());
+    Buffer<double> v(v_array.data(), v_array.data() + v_array.size());
+    const int passes = with_pricer(length(u), length(v), cost, threads, [&](Pricer& pricer) {
+      return complete_potentials(pricer, u, v, row_ceiling, column_ceiling);
+    });
+    return py::make_tuple(copy_out(u), copy_out(v), passes);
+  });
   module.def("total_of", [](const Doubles& weights) { return total_of(weights.data(), weights.size()); });
 }
 

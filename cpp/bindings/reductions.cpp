@@ -1,7 +1,9 @@
 #include "bindings/convert.hpp"
+#include "certificate/certify.hpp"
 #include "reductions/forced.hpp"
 #include "reductions/grid_flow.hpp"
 #include "reductions/line.hpp"
+#include "reductions/repeats.hpp"
 
 namespace pinsot::bindings {
 namespace {
@@ -94,14 +96,15 @@ void bind_couplings(py::module_& module) {
       .def_property_readonly("u", view_of_member(&Duals::u))
       .def_property_readonly("v", view_of_member(&Duals::v));
 
-  py::class_<Measures>(module, "Measures")
-      .def_readonly("value", &Measures::value)
-      .def_readonly("lower_bound", &Measures::lower_bound)
-      .def_readonly("row_error", &Measures::row_error)
-      .def_readonly("column_error", &Measures::column_error)
-      .def_readonly("potential_size", &Measures::potential_size)
-      .def_readonly("largest_cost", &Measures::largest_cost)
-      .def_readonly("loose", &Measures::loose);
+  module.attr("CERTAIN_SLACK") = kCertainSlack;
+  py::class_<Certificate>(module, "Certificate")
+      .def_readonly("value", &Certificate::value)
+      .def_readonly("mean_cost", &Certificate::mean_cost)
+      .def_readonly("lower_bound", &Certificate::lower_bound)
+      .def_readonly("row_error", &Certificate::row_error)
+      .def_readonly("column_error", &Certificate::column_error)
+      .def_readonly("holds", &Certificate::holds)
+      .def_property_readonly("levels", view_of_member(&Certificate::levels));
 
   py::class_<Coupling>(module, "Coupling")
       .def(py::init(&make_coupling))
@@ -131,12 +134,16 @@ void bind_couplings(py::module_& module) {
                      "potentials must be finite");
              return released([&] { return shift_along(plan, u, v, shift); });
            })
-      .def("measure", [](const Coupling& plan, const HeldMarginals& held, const Doubles& u_array,
-                         const Doubles& v_array, double slack) {
+      .def("is_tight",
+           [](const Coupling& plan, const Doubles& u, const Doubles& v) {
+             return is_tight(plan, vector_of(u, plan.height, "u"), vector_of(v, plan.width, "v"));
+           })
+      .def("certify", [](const Coupling& plan, const HeldMarginals& held, const Doubles& u_array,
+                         const Doubles& v_array, double lowest_cost) {
         const Marginals& weights = held.fitting(plan.height, plan.width);
         const double* u = vector_of(u_array, plan.height, "u");
         const double* v = vector_of(v_array, plan.width, "v");
-        return released([&] { return measure(plan, weights, u, v, slack); });
+        return released([&] { return certify(plan, weights, u, v, lowest_cost); });
       });
 }
 
@@ -179,6 +186,30 @@ void bind_lines_and_grids(py::module_& module) {
            [](const GridFlow& flow) { return copy_out(released([&] { return flow.potentials(); })); });
 }
 
+Buffer<Index> groups_of(const Array<Index>& array, Index count) {
+  Buffer<Index> groups(array.data(), array.data() + array.size());
+  for (const Index group : groups) require(0 <= group && group < count, "an index is out of range");
+  return groups;
+}
+
+void bind_repeats(py::module_& module) {
+  module.def("first_equals", [](const Doubles& points) {
+    require(
+        points.ndim() == 2 && points.size() > 0 && std::max(points.shape(0), points.shape(1)) < kMostNodes,
+        "points are the rows of a matrix");
+    const auto count = static_cast<Index>(points.shape(0));
+    const auto dimension = static_cast<Index>(points.shape(1));
+    return copy_out(released([&] { return first_equals(points.data(), count, dimension); }));
+  });
+  module.def("share_out", [](const Coupling& plan, const Array<Index>& rows, const Array<Index>& columns,
+                             const HeldMarginals& held) {
+    const Marginals& weights = held.fitting(rows.size(), columns.size());
+    const Buffer<Index> row_groups = groups_of(rows, plan.height);
+    const Buffer<Index> column_groups = groups_of(columns, plan.width);
+    return released([&] { return share_out(plan, row_groups, column_groups, weights); });
+  });
+}
+
 void bind_peeling(py::module_& module) {
   py::class_<Peeling>(module, "Peeling")
       .def(py::init([](const Entries& costs, const HeldMarginals& held) {
@@ -201,6 +232,7 @@ void bind_peeling(py::module_& module) {
 void bind_reductions(py::module_& module) {
   bind_couplings(module);
   bind_lines_and_grids(module);
+  bind_repeats(module);
   bind_peeling(module);
 }
 

@@ -146,28 +146,25 @@ Doubles dense_plan(const SmallAnswer& answer) {
 
 // Row starts, columns and masses, as a CSR array holds them.
 py::tuple plan_entries(const SmallAnswer& answer) {
-  Buffer<Shipment> plan = answer.plan;
-  std::sort(plan.begin(), plan.end(), [](const Shipment& x, const Shipment& y) {
-    return x.row != y.row ? x.row < y.row : x.column < y.column;
-  });
-  Buffer<Index> starts(answer.u.size() + 1, 0), columns(plan.size());
-  Buffer<double> masses(plan.size());
-  for (std::size_t e = 0; e < plan.size(); ++e) {
-    ++starts[plan[e].row + 1];
-    columns[e] = plan[e].column;
-    masses[e] = plan[e].amount;
-  }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  return py::make_tuple(copy_out(starts), copy_out(columns), copy_out(masses));
+  Coupling plan = answer.plan;
+  plan.sort();
+  Buffer<Offset> starts(answer.u.size() + 1);
+  plan.write_starts(starts.data());
+  return py::make_tuple(copy_out(Buffer<Index>(starts.begin(), starts.end())), copy_out(plan.columns),
+                        copy_out(plan.masses));
 }
 
 }  // namespace
 
 void bind_small(py::module_& module) {
   py::class_<SmallAnswer>(module, "SmallAnswer")
-      .def_readonly("value", &SmallAnswer::value)
-      .def_readonly("lower_bound", &SmallAnswer::lower_bound)
-      .def_readonly("marginal_error", &SmallAnswer::marginal_error)
+      .def_property_readonly("value", [](const SmallAnswer& answer) { return answer.certificate.value; })
+      .def_property_readonly("lower_bound",
+                             [](const SmallAnswer& answer) { return answer.certificate.lower_bound; })
+      .def_property_readonly("marginal_error",
+                             [](const SmallAnswer& answer) {
+                               return answer.certificate.row_error + answer.certificate.column_error;
+                             })
       .def_readonly("pivots", &SmallAnswer::pivots)
       .def_readonly("passes", &SmallAnswer::passes)
       .def_readonly("sweeps", &SmallAnswer::sweeps)

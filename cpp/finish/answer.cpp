@@ -1,90 +1,34 @@
-// Reads the plan and the potentials out of the simplex, and checks them.
-#include <numeric>
-
+// Reads the plan and the potentials out of the simplex, and extends both to the nodes that are too light for
+// its integer masses.
 #include "finish/finish.hpp"
 
 namespace pinsot {
+namespace {
 
-// A flow that is a node's whole mass is given as that node's weight, to the last bit.
-double Finish::amount(const Flow& flow) const {
-  if (flow.mass == masses_[flow.row]) return weight(flow.row);
-  if (flow.mass == masses_[flow.column]) return weight(flow.column);
-  return std::ldexp(static_cast<double>(flow.mass), -exponent_);
-}
+constexpr double kMendedError =
+    0x1p-42;  // of the total: light nodes are mended while marginals stay so close
+
+}  // namespace
 
 void Finish::read_plan() {
-  plan_ = simplex_.flows();
-  // What rounding left in the weights shows as a trickle between nodes that are far heavier.
-  const auto trickle = [&](const Flow& flow, Mass most, Mass ratio) {
-    return flow.mass <= most && flow.mass < std::min(masses_[flow.row], masses_[flow.column]) / ratio;
-  };
-  double ordinary = 0;
-  for (const Flow& flow : plan_)
-    if (!trickle(flow, allowance_, 4)) ordinary = std::max(ordinary, std::abs(flow.cost));
+  plan_ = {m_, n_, {}, {}, {}, {}};
+  plan_.reserve(m_ + n_);
+  for (const Flow& flow : simplex_.flows()) {
+    // A flow that is a node's whole mass is given as that node's weight, to the last bit.
+    const double amount = flow.mass == masses_[flow.row]      ? weight(flow.row)
+                          : flow.mass == masses_[flow.column] ? weight(flow.column)
+                                                              : to_weight(flow.mass);
+    plan_.add(flow.row, flow.column - m_, amount, flow.cost);
+  }
   const Simplex::Imbalance imbalance = simplex_.imbalance();
-  const auto drop_within = [&](Mass budget, auto unwanted) {
-    const auto dropped = [&](const Flow& flow) {
-      if (flow.mass > budget || !unwanted(flow)) return false;
-      budget -= flow.mass;
-      return true;
-    };
-    plan_.erase(std::remove_if(plan_.begin(), plan_.end(), dropped), plan_.end());
-    return budget;
-  };
-  const Mass left =
-      drop_within(allowance_ - std::max(imbalance.excess, imbalance.deficit), [&](const Flow& flow) {
-        return trickle(flow, allowance_, 4) && std::abs(flow.cost) > kHuge * ordinary;
-      });
-  drop_within(std::min(left, total_ >> 41),
-              [&](const Flow& flow) { return trickle(flow, total_ >> 48, 1 << 20); });
-
-  amounts_.clear();
-  for (const Flow& flow : plan_) amounts_.push_back(amount(flow));
-  measure_plan();
+  drop_trickles(plan_, weights(), to_weight(std::max(imbalance.excess, imbalance.deficit)));
+  measures_ = measure(plan_, weights());
 }
 
-void Finish::measure_plan() {
-  Buffer<Wide> sums(m_ + n_, Wide{});
-  Wide value;
-  mean_cost_ = largest_cost_ = row_error_ = column_error_ = 0;
-  for (Offset e = 0; e < length(plan_); ++e) {
-    const Flow& flow = plan_[e];
-    const double moved = amounts_[e];
-    sums[flow.row] = sums[flow.row] + moved;
-    sums[flow.column] = sums[flow.column] + moved;
-    value = value + moved * flow.cost;
-    mean_cost_ += static_cast<double>(flow.mass) / total_ * std::abs(flow.cost);
-    largest_cost_ = std::max(largest_cost_, std::abs(flow.cost));
-  }
-  value_ = value.high;
-  for (Index k = 0; k < m_ + n_; ++k)
-    (k < m_ ? row_error_ : column_error_) += std::abs(sums[k].high - weight(k));
-}
-
-Entries Finish::plan() const {
-  Entries by_columns;
-  by_columns.width = m_;
-  by_columns.starts.assign(Offset{n_} + 2, 0);
-  by_columns.columns.resize(plan_.size());
-  by_columns.values.resize(plan_.size());
-  for (const Flow& flow : plan_) ++by_columns.starts[flow.column - m_ + 2];
-  std::partial_sum(by_columns.starts.begin(), by_columns.starts.end(), by_columns.starts.begin());
-  for (Offset e = 0; e < length(plan_); ++e) {
-    const Offset place = by_columns.starts[plan_[e].column - m_ + 1]++;
-    by_columns.columns[place] = plan_[e].row;
-    by_columns.values[place] = amounts_[e];
-  }
-  by_columns.starts.pop_back();
-  return transpose(by_columns);
-}
-
-double Finish::lower_bound() const {
-  Wide bound;
-  for (Index k = 0; k < m_ + n_; ++k) {
-    const double potential = k < m_ ? u_[k] : v_[k - m_];
-    if (std::abs(potential) < kInfinity) bound = bound + weight(k) * potential;
-  }
-  return bound.high;
+Coupling Finish::plan() const {
+  Coupling sorted = plan_;
+  sorted.sort();
+  return sorted;
 }
 
 double Finish::potential_size() const {
@@ -93,18 +37,58 @@ double Finish::potential_size() const {
   return size;
 }
 
-// The last pass has shown that no pair is violated. This checks the rest of the promise.
-bool Finish::certified() const {
-  for (const Flow& flow : plan_) {
-    const double u = u_[flow.row];
-    const double v = v_[flow.column - m_];
-    const double rounding =
-        32 * kEpsilon * std::abs(flow.cost) + 32 * kEpsilon * std::abs(u) + 32 * kEpsilon * std::abs(v);
-    if (!(std::abs(flow.cost - u - v) <= rounding)) return false;
+void Finish::complete(Pricer& cost) {
+  const double total = to_weight(total_);
+  Buffer<char> unplanned(m_ + n_);
+  bool any_light = false;
+  for (Index k = 0; k < m_ + n_; ++k) any_light |= unplanned[k] = weight(k) > 0 && weight(k) < kLight * total;
+  for (Offset e = 0; e < plan_.size(); ++e) unplanned[plan_.rows[e]] = unplanned[m_ + plan_.columns[e]] = 0;
+  double moved = marginal_error();
+  for (Index k = 0; k < m_ + n_; ++k) moved += unplanned[k] ? weight(k) : 0;
+  const bool mend = any_light && moved < kMendedError * total;
+  const auto any_unplanned = [&](Index first, Index end) {
+    return mend && std::count(unplanned.begin() + first, unplanned.begin() + end, 1) > 0;
+  };
+
+  // A weight too small to count, times a huge unused entry, must reach neither the value nor its bound.
+  const double cap = any_light ? kHuge * (measures_.largest_cost + potential_size()) : kInfinity;
+  // The last pass gave the rows without mass their largest potentials.
+  for (Index i = 0; i < m_; ++i)
+    if (masses_[i] == 0) u_[i] = u_[i] < kInfinity ? std::min(u_[i], cap) : 0;
+  if (any_unplanned(0, m_)) {
+    Buffer<double> limit(m_);
+    for (Index i = 0; i < m_; ++i) limit[i] = unplanned[i] ? kInfinity : -kInfinity;
+    const Prices best = cost.price(v_, limit, 1);
+    ++passes_;
+    for (Index i = 0; i < m_; ++i) {
+      const Offset e = best.entries.starts[i];
+      if (e == best.entries.starts[i + 1] || !(std::abs(best.least[i]) <= cap)) continue;
+      u_[i] = best.least[i];
+      plan_.add(i, best.entries.columns[e], a_[i], best.entries.values[e]);
+    }
   }
-  const double allowed = std::ldexp(allowance_ / 0.9995, -exponent_);
-  return row_error_ <= allowed && column_error_ <= allowed && std::isfinite(value_) &&
-         potential_size() <= 7.0 * (m_ + n_) * std::max(largest_cost_, -most_negative_);
+
+  for (Offset e = 0; e < plan_.size(); ++e) unplanned[m_ + plan_.columns[e]] = 0;
+  for (Index j = 0; mend && j < n_; ++j)
+    if (unplanned[m_ + j]) v_[j] = -kInfinity;
+  passes_ += complete_potentials(cost, u_, v_, cap, cap);
+  if (any_unplanned(m_, m_ + n_)) {
+    // Just enough for the tight entries to show as violated.
+    const auto raised = [](double potential) { return potential + 4 * kEpsilon * std::abs(potential); };
+    Buffer<double> limit(m_), v(n_);
+    for (Index i = 0; i < m_; ++i)
+      limit[i] = masses_[i] ? std::nextafter(raised(u_[i]), kInfinity) : -kInfinity;
+    for (Index j = 0; j < n_; ++j)
+      v[j] = unplanned[m_ + j] && std::abs(v_[j]) <= cap ? raised(v_[j]) : -kInfinity;
+    // A row may be the best for very many columns, and with ties all rows may be.
+    const Entries tight = cost.price(v, limit, std::max(256, (1 << 22) / m_)).entries;
+    ++passes_;
+    for (Index i = 0; i < m_; ++i)
+      for (Offset e = tight.starts[i]; e < tight.starts[i + 1]; ++e)
+        if (const Index j = tight.columns[e]; std::exchange(unplanned[m_ + j], 0))
+          plan_.add(i, j, b_[j], tight.values[e]);
+  }
+  if (mend) meet_light_weights(plan_, weights());
 }
 
 }  // namespace pinsot

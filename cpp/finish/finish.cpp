@@ -1,4 +1,4 @@
-// How the finish starts and what a round does. answer.cpp reads and checks its result.
+// How the finish starts and what a round does. answer.cpp reads its result.
 #include "finish/finish.hpp"
 
 #include <cfloat>
@@ -32,6 +32,7 @@ Finish::Finish(Buffer<double> a, Buffer<double> b, double allowance, int threads
       threads_(threads),
       masses_(m_ + n_),
       shares_(m_ + n_),
+      allowance_(allowance),
       simplex_(m_, threads),
       u_(m_, 0.0),
       v_(n_, 0.0) {
@@ -40,7 +41,6 @@ Finish::Finish(Buffer<double> a, Buffer<double> b, double allowance, int threads
   for (Index k = 0; k < m_ + n_; ++k) masses_[k] = std::llround(std::ldexp(weight(k), exponent_));
   total_ = std::accumulate(masses_.begin(), masses_.begin() + m_, Mass{0});
   for (Index k = 0; k < m_ + n_; ++k) shares_[k] = 0.5 * masses_[k] / total_;
-  allowance_ = static_cast<Mass>(0.999 * allowance * total_);
   tolerated_ = total_ >> 48;
   const auto same = [&](Mass mass) { return mass == masses_[0]; };
   if (m_ == n_ && std::all_of(masses_.begin(), masses_.end(), same)) rematches_left_ = kMostRematches;
@@ -153,7 +153,7 @@ void Finish::rematch(const Entries& violated) {
   --rematches_left_;
   shortlist_ = std::make_shared<Entries>(unite(*shortlist_, violated));
   Buffer<double> potentials = simplex_.potentials();
-  const Buffer<Arc> pairs = match(*shortlist_, plan_, trusted_drop_, potentials);
+  const Buffer<Arc> pairs = match(*shortlist_, simplex_.flows(), trusted_drop_, potentials);
   begin(pairs, potentials);
 }
 
@@ -206,7 +206,7 @@ Outcome Finish::round(Pricer& cost, double deadline) {
   if (halt == Halt::kBlocked) {
     const double growth = at_fault < m_ / 10 ? 32 : 4;
     // No path of such arcs as the plan uses needs more. Dearer ones are found across the cut.
-    const double enough = std::min(16.0 * (m_ + n_) * largest_cost_, kLargestPotential);
+    const double enough = std::min(16.0 * (m_ + n_) * measures_.largest_cost, kLargestPotential);
     trusted_drop_ = std::max(trusted_drop_, std::min(growth * std::max(trusted_drop_, drop_ / 2), enough));
   }
 
@@ -226,8 +226,7 @@ Outcome Finish::round(Pricer& cost, double deadline) {
     pivots_when_priced_ = simplex_.pivots();
     return idle ? Outcome::kStalled : Outcome::kRunning;
   }
-  if (halt == Halt::kBlocked) return cross_cut(cost);
-  return certified() ? Outcome::kOptimal : Outcome::kStalled;
+  return halt == Halt::kBlocked ? cross_cut(cost) : Outcome::kOptimal;
 }
 
 // Solves the problem on the known arcs and the shortlist, as far as that is worth doing without a pass.
@@ -308,7 +307,7 @@ Outcome Finish::cross_cut(Pricer& cost) {
   for (Index i = 0; i < m_; ++i)
     if (outside(i)) gap = std::min(gap, prices.least[i] - p[i]);
 
-  if (missing() <= allowance_ && !(gap <= kHuge * largest_cost_)) {
+  if (missing() <= 0.999 * allowance_ * total_ && !(gap <= kHuge * measures_.largest_cost)) {
     tolerated_ = missing();
     return Outcome::kRunning;
   }
@@ -318,7 +317,7 @@ Outcome Finish::cross_cut(Pricer& cost) {
     return Outcome::kInfeasible;
   }
   for (const double potential : p) level = std::max(level, std::abs(potential));
-  drop_ = std::max({drop_, 1.5 * gap, 0x1p-40 * level, 0x1p-10 * mean_cost_, 0x1p-1000});
+  drop_ = std::max({drop_, 1.5 * gap, 0x1p-40 * level, 0x1p-10 * measures_.mean_cost, 0x1p-1000});
   trusted_drop_ = 16 * drop_;
   return drop_ < kLargestPotential ? Outcome::kRunning : Outcome::kOverflow;
 }
@@ -331,9 +330,12 @@ void Finish::offer(const Arc& arc) {
 Offset Finish::offer(const Entries& entries) {
   Offset offered = 0;
   for (Index i = 0; i < m_; ++i) {
-    if (masses_[i] == 0) continue;
-    for (Offset e = entries.starts[i]; e < entries.starts[i + 1]; ++e, ++offered)
+    for (Offset e = entries.starts[i]; e < entries.starts[i + 1]; ++e) {
+      // A node without mass is never priced, so nothing would keep its arcs tight.
+      if (masses_[i] == 0 || masses_[m_ + entries.columns[e]] == 0) continue;
       offer(Arc{i, m_ + entries.columns[e], entries.values[e]});
+      ++offered;
+    }
   }
   return offered;
 }
@@ -342,19 +344,24 @@ Offset Finish::offer(const Entries& entries) {
 // start or from entries that are no longer used; begin again from the plan alone, with each part about zero.
 bool Finish::deflate() {
   const double size = potential_size();
-  if (size <= std::min(2.0 * (m_ + n_) * largest_cost_, kHuge * mean_cost_) || !(size < deflated_size_ / 4))
-    return false;
-  deflated_size_ = size;
+  const double largest = measures_.largest_cost;
+  const bool progress = size < deflated_size_ / 4 || largest < deflated_cost_ / 4;
+  if (size <= std::min(2.0 * (m_ + n_) * largest, kHuge * measures_.mean_cost) || !progress) return false;
+  deflated_size_ = std::min(deflated_size_, size);
+  deflated_cost_ = std::min(deflated_cost_, largest);
   rematches_left_ = 0;
-  const Buffer<Arc> support(plan_.begin(), plan_.end());
+  Buffer<Arc> support;
+  for (Offset e = 0; e < plan_.size(); ++e)
+    support.push_back({plan_.rows[e], m_ + plan_.columns[e], plan_.costs[e]});
   simplex_.restart(build_start(support, m_, masses_, Buffer<double>(m_ + n_, 0.0)));
+  tolerated_ = std::max(tolerated_, missing());  // or the trickles that the plan has dropped would return
   const Buffer<Index> tops = simplex_.tops();
   Buffer<double> shift(m_ + n_, 0.0), part_shares(m_ + n_, 0.0);
   for (Index k = 0; k < m_ + n_; ++k) part_shares[tops[k]] += shares_[k];
   for (Index k = 0; k < m_ + n_; ++k)
     if (masses_[k]) shift[tops[k]] -= shares_[k] / part_shares[tops[k]] * simplex_.potentials()[k];
   simplex_.shift_parts(shift);
-  drop_ = trusted_drop_ = mean_cost_;
+  drop_ = trusted_drop_ = measures_.mean_cost;
   pivots_when_priced_ = -1;
   return true;
 }

@@ -1,48 +1,20 @@
 // The exact finish: a sparse network simplex, and pricing rounds over the whole cost until one finds nothing.
 //
-// It is correct from any start; a good one only saves pivots and rounds. "Optimal" promises, of the plan and
-// the potentials that it returns, with d_ij = 64 * 2^-52 * (|C_ij| + |u_i| + |v_j|):
-//
-// - C_ij - u_i - v_j >= -d_ij for every pair, and <= d_ij on the plan;
-// - each marginal's L1 error is at most `allowance` times the total;
-// - the potentials are no larger than the plan's own costs can explain, so that d_ij means something.
+// It is correct from any start; a good one only saves pivots and rounds. Its answer goes to certify().
 #pragma once
 
 #include <memory>
 
+#include "certificate/certify.hpp"
 #include "finish/simplex.hpp"
-#include "passes/passes.hpp"
 
 namespace pinsot {
 
-// The two passes that the finish needs; see passes.hpp.
-class Pricer {
- public:
-  virtual ~Pricer() = default;
-  virtual Prices price(const Buffer<double>& v, const Buffer<double>& limit, Index keep) = 0;
-  virtual Buffer<double> column_minima(const Buffer<double>& u) = 0;
-};
-
-class SourcePricer : public Pricer {
- public:
-  SourcePricer(const Source& source, int threads) : source_(source), threads_(threads) {}
-  Prices price(const Buffer<double>& v, const Buffer<double>& limit, Index keep) override {
-    return pinsot::price(source_, v.data(), limit.data(), keep, threads_);
-  }
-  Buffer<double> column_minima(const Buffer<double>& u) override {
-    return column_softmin(source_, u.data(), nullptr, 0, threads_);
-  }
-
- private:
-  const Source& source_;
-  int threads_;
-};
-
 enum class Outcome {
   kRunning,
-  kOptimal,
+  kOptimal,     // no pair is violated, and no mass is missing
   kInfeasible,  // stranded() gives the proof
-  kStalled,     // double precision cannot certify the answer
+  kStalled,     // rounding keeps a violated pair from entering
   kOverflow,    // the potentials that the problem needs are beyond the largest double
 };
 
@@ -79,14 +51,15 @@ class Finish {
   Outcome round(Pricer& cost, double deadline);
 
   // After any round: the plan so far, which may lack some mass, and potentials that are feasible for every
-  // pair. complete_potentials() extends both to the nodes whose weights are zero or tiny.
-  Entries plan() const;
-  void complete_potentials(Pricer& cost);
+  // pair. complete() extends both to the nodes whose weights are zero or tiny.
+  Coupling plan() const;
+  void complete(Pricer& cost);
   const Buffer<double>& u() const { return u_; }
   const Buffer<double>& v() const { return v_; }
-  double value() const { return value_; }
-  double lower_bound() const;
-  double marginal_error() const { return row_error_ + column_error_; }
+  double value() const { return measures_.value; }
+  double lower_bound() const { return dual_objective(weights(), m_, n_, u_.data(), v_.data()); }
+  double marginal_error() const { return measures_.row_error + measures_.column_error; }
+  double lowest_cost() const { return most_negative_; }
 
   // The nodes, rows then columns, of a set whose rows hold more than the columns that they reach can take.
   const Buffer<Index>& stranded() const { return stranded_; }
@@ -103,7 +76,6 @@ class Finish {
 
  private:
   enum class Halt { kBalanced, kBlocked, kDeadline };
-  static constexpr double kHuge = 1e4;  // times the costs that the plan uses
 
   template <class LogShare>
   void start(std::shared_ptr<const Entries> shortlist, const double* v, double eps, LogShare log_share);
@@ -118,14 +90,12 @@ class Finish {
   Offset offer(const Entries& entries);
   void offer_listed();
   void read_plan();
-  void measure_plan();
-  void match_weights(Buffer<Index>& light);
   bool deflate();
-  bool certified() const;
   double potential_size() const;
   Mass missing() const;
   double weight(Index node) const { return node < m_ ? a_[node] : b_[node - m_]; }
-  double amount(const Flow& flow) const;
+  double to_weight(Mass mass) const { return std::ldexp(static_cast<double>(mass), -exponent_); }
+  Marginals weights() const { return {a_.data(), b_.data(), to_weight(total_), allowance_}; }
 
   Index m_, n_, keep_;
   Buffer<double> a_, b_;
@@ -133,7 +103,7 @@ class Finish {
   Buffer<Mass> masses_;
   Buffer<double> shares_;  // of all the mass on both sides
   Mass total_ = 0;
-  Mass allowance_ = 0;
+  double allowance_;
   Mass tolerated_ = 0;
   Simplex simplex_;
   std::shared_ptr<const Entries> shortlist_;
@@ -143,20 +113,15 @@ class Finish {
   bool opened_ = false;
   bool guessed_ = false;
   double drop_ = 0, trusted_drop_ = 0;  // how far deficits are lowered next, and may be without a pass
-  double deflated_size_ = kInfinity;
+  double deflated_size_ = kInfinity, deflated_cost_ = kInfinity;  // the least at any deflation
   double most_negative_ = 0;
   double pivot_seconds_ = 0;
   Offset pivots_when_priced_ = -1;
   Offset passes_ = 0;
 
-  Buffer<Flow> plan_;
-  Buffer<double> amounts_;  // the plan's masses, as weights
+  Coupling plan_;
+  Measures measures_;
   Buffer<double> u_, v_;
-  double value_ = 0;
-  double mean_cost_ = 0;
-  double largest_cost_ = 0;
-  double row_error_ = 0;
-  double column_error_ = 0;
   Buffer<Index> stranded_;
 };
 

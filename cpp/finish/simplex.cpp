@@ -22,28 +22,26 @@ constexpr int kMostShards = 16;
 }  // namespace
 
 void Simplex::restart(const Forest& forest) {
-  tree_.plant(forest, m_);
-  row_path_.resize(tree_.nodes.size());
-  column_path_.resize(tree_.nodes.size());
-  slots_.resize(tree_.nodes.size());
+  basis_.plant(forest, m_);
+  slots_.resize(basis_.tree.nodes.size());
   std::iota(slots_.begin(), slots_.end(), 0);
   nodes_ = slots_;
   candidates_.clear();
-  potentials_.rebuild(tree_, {});
-  if (tree_.root > tuning::kCachedNodes) rearrange();
+  basis_.potentials.rebuild(basis_.tree, {});
+  if (basis_.tree.root > tuning::kCachedNodes) rearrange();
   publish();
-  spare_ = tree_.root / 2;
+  spare_ = basis_.tree.root / 2;
 }
 
 // Rebuilds the potentials. A tree too large for the cache is first laid out anew, since pivots walk its
 // paths.
 void Simplex::rearrange() {
-  if (tree_.root > tuning::kCachedNodes) {
-    const Buffer<Index> places = tree_.arrange();
+  if (basis_.tree.root > tuning::kCachedNodes) {
+    const Buffer<Index> places = basis_.tree.arrange();
     const Buffer<Index> old_nodes = nodes_;
     parallel_for(2, threads_, [&](int job) {
       if (job == 0) {
-        for (Index slot = 0; slot < tree_.root; ++slot) nodes_[places[slot]] = old_nodes[slot];
+        for (Index slot = 0; slot < basis_.tree.root; ++slot) nodes_[places[slot]] = old_nodes[slot];
         for (Index& slot : slots_) slot = places[slot];
         for (Arc& arc : candidates_) arc = {places[arc.row], places[arc.column], arc.cost};
       } else {
@@ -57,21 +55,21 @@ void Simplex::rearrange() {
 
 void Simplex::publish() {
   published_.resize(slots_.size());
-  parallel_ranges(tree_.root + 1, 0.5, threads_, [&](Range range) {
-    for (Index k = range.begin; k < range.end; ++k) published_[k] = potentials_.level(slots_[k]);
+  parallel_ranges(basis_.tree.root + 1, 0.5, threads_, [&](Range range) {
+    for (Index k = range.begin; k < range.end; ++k) published_[k] = basis_.potentials.level(slots_[k]);
   });
 }
 
 bool Simplex::optimise(double deadline, bool roughly) {
-  const Offset total = length(arcs_), effort = total + tree_.root;  // of choosing candidates
+  const Offset total = length(arcs_), effort = total + basis_.tree.root;  // of choosing candidates
   for (bool first = true;; first = false) {
     const Offset violated = choose_candidates();
     if (violated == 0 || (roughly && !first && violated * tuning::kRough < total)) return true;
     scanned_ = 0;
     Offset left = 64 + total / 20;  // pivots, before the choice is stale
     for (Arc* arc; left > 0 && (arc = find_entering()); --left) {
-      pivot(*arc);
-      if (potentials_.worn()) rearrange();
+      *arc = basis_.pivot(*arc);  // the arc that left is a candidate in its place
+      if (basis_.potentials.worn()) rearrange();
       if (++pivots_ % 64) continue;
       poll_interrupt();
       if (deadline == kInfinity || now() <= deadline) continue;
@@ -79,7 +77,7 @@ bool Simplex::optimise(double deadline, bool roughly) {
       publish();
       return false;
     }
-    potentials_.settle();
+    basis_.potentials.settle();
     publish();
     // Keep the time spent on the candidates near that of choosing them.
     if (scanned_ < effort && left > 0 && violated > 4) spare_ = std::min(2 * spare_, total + 1);
@@ -94,9 +92,9 @@ Offset Simplex::choose_candidates() {
   const Arc* arcs = arcs_.data();
   const auto reduced = [p](const Arc& arc) { return (arc.cost - p[arc.row]) + p[arc.column]; };
   // A compact copy: other cores that read the nodes would take them from the pivots' cache.
-  parents_.resize(tree_.root);
-  parallel_ranges(tree_.root, tree_.root > tuning::kCachedNodes, threads_, [&](Range slots) {
-    for (Index k = slots.begin; k < slots.end; ++k) parents_[nodes_[k]] = nodes_[tree_.nodes[k].parent];
+  parents_.resize(basis_.tree.root);
+  parallel_ranges(basis_.tree.root, basis_.tree.root > tuning::kCachedNodes, threads_, [&](Range slots) {
+    for (Index k = slots.begin; k < slots.end; ++k) parents_[nodes_[k]] = nodes_[basis_.tree.nodes[k].parent];
   });
   const auto basic = [parents = parents_.data()](const Arc& arc) {
     return (parents[arc.row] == arc.column) | (parents[arc.column] == arc.row);
@@ -160,10 +158,10 @@ Offset Simplex::choose_candidates() {
 // The steepest candidate of the next block that has any.
 Arc* Simplex::find_entering() {
   const Offset total = length(candidates_);
-  const bool cached = tree_.root <= tuning::kCachedNodes;
+  const bool cached = basis_.tree.root <= tuning::kCachedNodes;
   const Offset block = 8 + static_cast<Offset>((cached ? tuning::kPricingBlock : tuning::kLargePricingBlock) *
                                                std::sqrt(static_cast<double>(total)));
-  const double slack = potentials_.settled() ? kSettledSlack : kUnsettledSlack;
+  const double slack = basis_.potentials.settled() ? kSettledSlack : kUnsettledSlack;
   const Arc* last_ahead = candidates_.data() + (cached ? 0 : std::max<Offset>(total - kAhead, 0));
   for (Offset seen = 0; seen < total;) {
     const Offset count = std::min(block, total - cursor_);
@@ -171,12 +169,12 @@ Arc* Simplex::find_entering() {
     double best = 0;
     for (Arc *arc = candidates_.data() + cursor_, *end = arc + count; arc != end; ++arc) {
       if (arc < last_ahead) {
-        potentials_.prefetch(arc[kAhead].row);
-        potentials_.prefetch(arc[kAhead].column);
+        basis_.potentials.prefetch(arc[kAhead].row);
+        basis_.potentials.prefetch(arc[kAhead].column);
       }
-      const double reduced = (arc->cost - potentials_.rounded(arc->row)) + potentials_.rounded(arc->column);
-      if (__builtin_expect(reduced < best, 0) &&
-          reduced < -(slack * potentials_.size(arc->row) + slack * potentials_.size(arc->column))) {
+      const double reduced = basis_.reduced_cost(*arc);
+      if (__builtin_expect(reduced < best, 0) && reduced < -(slack * basis_.potentials.size(arc->row) +
+                                                             slack * basis_.potentials.size(arc->column))) {
         best = reduced;
         steepest = arc;
       }
@@ -189,80 +187,12 @@ Arc* Simplex::find_entering() {
   return nullptr;
 }
 
-void Simplex::pivot(Arc& candidate) {
-  const Arc arc = candidate;
-  // Flow goes round from the apex down to the row, along the arc, and up from the column.
-  Node* nodes = tree_.nodes.data();
-  Index* row_path = row_path_.data();
-  Index* column_path = column_path_.data();
-  Index row_steps = 0;
-  Index column_steps = 0;
-  // The last blocking arc in that order leaves, which keeps the tree strongly feasible.
-  constexpr Mass kUnbounded = std::numeric_limits<Mass>::max();
-  Mass row_amount = kUnbounded;
-  Mass column_amount = kUnbounded;
-  Index row_block = -1;
-  Index column_block = -1;
-  for (Index x = arc.row, y = arc.column; x != y;) {
-    for (const Index size = nodes[y].size; nodes[x].size < size; x = nodes[x].parent) {
-      if (nodes[x].flow < row_amount && nodes[x].up) {
-        row_amount = nodes[x].flow;
-        row_block = row_steps;
-      }
-      row_path[row_steps++] = x;
-    }
-    for (const Index size = nodes[x].size; x != y && nodes[y].size <= size; y = nodes[y].parent) {
-      if (nodes[y].flow <= column_amount && !nodes[y].up) {
-        column_amount = nodes[y].flow;
-        column_block = column_steps;
-      }
-      column_path[column_steps++] = y;
-    }
-  }
-  const bool row_side = row_amount < column_amount;
-  const Mass amount = std::min(row_amount, column_amount);
-  const Index leaving = row_side ? row_block : column_block;
-
-  const Index* stem = row_side ? row_path : column_path;
-  const Index new_parent = row_side ? arc.column : arc.row;
-  const Wide reduced = (potentials_.exact(arc.column) + -potentials_.exact(arc.row)) + arc.cost;
-  potentials_.rehang(tree_, stem, leaving + 1, new_parent, row_side ? reduced : -reduced);
-
-  const Index cut = stem[leaving];
-  const Index above = nodes[cut].parent;
-  if (above == tree_.root) {
-    candidate.cost = kInfinity;
-  } else {
-    candidate = nodes[cut].up ? Arc{cut, above, nodes[cut].cost} : Arc{above, cut, nodes[cut].cost};
-  }
-
-  const Index moved = nodes[stem[leaving]].size;
-  const Index growth = row_side ? -moved : moved;
-  const Index row_stem = row_side ? leaving + 1 : 0;
-  const Index column_stem = row_side ? 0 : leaving + 1;
-  for (Index t = 0; t < row_steps; ++t) {
-    Node& node = nodes[row_path[t]];
-    node.flow += node.up ? -amount : amount;
-    node.size += t >= row_stem ? growth : 0;
-  }
-  for (Index t = 0; t < column_steps; ++t) {
-    Node& node = nodes[column_path[t]];
-    node.flow += node.up ? amount : -amount;
-    node.size -= t >= column_stem ? growth : 0;
-  }
-
-  tree_.rehang(stem, leaving + 1, new_parent);
-  nodes[stem[0]].flow = amount;
-  nodes[stem[0]].cost = arc.cost;
-  nodes[stem[0]].up = row_side;
-}
-
 void Simplex::centre(const Buffer<double>& weights) {
   // Each further round removes what rounding left of a large shift, and gains 15 digits.
   for (int round = 0; round < kMostCentrings; ++round) {
     double mean = 0;
     double size = 0;
-    for (Index k = 0; k < tree_.root; ++k) {
+    for (Index k = 0; k < basis_.tree.root; ++k) {
       mean += weights[k] * potentials()[k];
       size += weights[k] * std::abs(potentials()[k]);
     }
@@ -273,23 +203,25 @@ void Simplex::centre(const Buffer<double>& weights) {
 }
 
 void Simplex::shift_parts(const Buffer<double>& shift) {
-  for (Index top = tree_.next[tree_.root]; top != tree_.root; top = tree_.after(top))
-    tree_.nodes[top].cost += shift[nodes_[top]];
+  for (Index top = basis_.tree.next[basis_.tree.root]; top != basis_.tree.root; top = basis_.tree.after(top))
+    basis_.tree.nodes[top].cost += shift[nodes_[top]];
   rebuild();
   publish();
 }
 
 void Simplex::lower_deficits(double drop) {
-  for (Index top = tree_.next[tree_.root]; top != tree_.root; top = tree_.after(top))
-    if (has_deficit(top)) tree_.nodes[top].cost -= drop;
+  for (Index top = basis_.tree.next[basis_.tree.root]; top != basis_.tree.root; top = basis_.tree.after(top))
+    if (has_deficit(top)) basis_.tree.nodes[top].cost -= drop;
   rebuild();
   publish();
 }
 
 Buffer<Index> Simplex::tops() const {
-  Buffer<Index> top(tree_.root);
-  for (Index k = tree_.next[tree_.root]; k != tree_.root; k = tree_.next[k])
-    top[nodes_[k]] = tree_.nodes[k].parent == tree_.root ? nodes_[k] : top[nodes_[tree_.nodes[k].parent]];
+  Buffer<Index> top(basis_.tree.root);
+  for (Index k = basis_.tree.next[basis_.tree.root]; k != basis_.tree.root; k = basis_.tree.next[k])
+    top[nodes_[k]] = basis_.tree.nodes[k].parent == basis_.tree.root
+                         ? nodes_[k]
+                         : top[nodes_[basis_.tree.nodes[k].parent]];
   return top;
 }
 
@@ -301,18 +233,18 @@ Buffer<char> Simplex::lacking() const {
 
 Simplex::Imbalance Simplex::imbalance() const {
   Imbalance total{0, 0};
-  for (Index top = tree_.next[tree_.root]; top != tree_.root; top = tree_.after(top))
-    (has_deficit(top) ? total.deficit : total.excess) += tree_.nodes[top].flow;
+  for (Index top = basis_.tree.next[basis_.tree.root]; top != basis_.tree.root; top = basis_.tree.after(top))
+    (has_deficit(top) ? total.deficit : total.excess) += basis_.tree.nodes[top].flow;
   return total;
 }
 
 Buffer<Flow> Simplex::flows() const {
   Buffer<Flow> result;
-  result.reserve(tree_.root);
-  for (Index k = 0; k < tree_.root; ++k) {
-    const Node& node = tree_.nodes[slots_[k]];
+  result.reserve(basis_.tree.root);
+  for (Index k = 0; k < basis_.tree.root; ++k) {
+    const Node& node = basis_.tree.nodes[slots_[k]];
     const Index parent = nodes_[node.parent];
-    if (parent != tree_.root && node.flow > 0)
+    if (parent != basis_.tree.root && node.flow > 0)
       result.push_back({{std::min(k, parent), std::max(k, parent), node.cost}, node.flow});
   }
   return result;

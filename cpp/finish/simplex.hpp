@@ -1,22 +1,15 @@
 // A primal network simplex on a growing set of arcs from rows to columns.
 //
-// With p the potentials, an arc's reduced cost is cost - p[row] + p[column]. An artificial arc that leaves
-// the basis never returns, so every cycle has a blocking arc. Arcs with no flow point up (the tree is
-// strongly feasible), which rules out cycling.
+// An artificial arc that leaves the basis never returns, so every cycle has a blocking arc.
 //
 // Masses are integers and potentials double-doubles, and an arc enters only if its reduced cost is negative
 // beyond the rounding of its own two potentials. So each pivot is exact whatever the scale of other entries.
 // There is no big M: lower_deficits() makes artificial flow dearer by as much as the caller chooses.
 #pragma once
 
-#include "finish/potentials.hpp"
+#include "network/basis.hpp"
 
 namespace pinsot {
-
-struct Arc {
-  Index row, column;  // as nodes
-  double cost;
-};
 
 struct Flow : Arc {
   Mass mass;
@@ -64,9 +57,10 @@ class Simplex {
  private:
   Offset choose_candidates();
   Arc* find_entering();
-  void pivot(Arc& candidate);  // the arc that leaves takes its place
-  bool has_deficit(Index top) const { return !tree_.nodes[top].up; }
-  void rebuild(double shift = 0) { potentials_.rebuild(tree_, potentials_.exact(tree_.root) + shift); }
+  bool has_deficit(Index top) const { return !basis_.tree.nodes[top].up; }
+  void rebuild(double shift = 0) {
+    basis_.potentials.rebuild(basis_.tree, basis_.potentials.exact(basis_.tree.root) + shift);
+  }
   void rearrange();
   void publish();
 
@@ -76,15 +70,14 @@ class Simplex {
   // not.
   Buffer<Index> slots_, nodes_;  // of each node, and in each slot
   Buffer<double> published_;     // the potentials
-  Tree tree_;
-  Potentials potentials_;  // settled, except within optimise()
+  Basis<Mass> basis_;            // its potentials are settled, except within optimise()
   Buffer<Arc> arcs_, candidates_;
   Buffer<Offset> near_;
   Offset spare_ = 0;  // how many arcs are candidates, beyond twice the violated ones
   Offset cursor_ = 0;
   Offset scanned_ = 0;
   Offset pivots_ = 0;
-  Buffer<Index> row_path_, column_path_, parents_;
+  Buffer<Index> parents_;
 };
 
 }  // namespace pinsot

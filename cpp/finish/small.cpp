@@ -40,7 +40,7 @@ Ending run_to_end(Finish& finish, const Matrix& matrix, bool sketched) {
   Outcome outcome;
   do outcome = finish.round(pricer, kInfinity);
   while (outcome == Outcome::kRunning);
-  if (outcome == Outcome::kOptimal || outcome == Outcome::kStalled) finish.complete_potentials(pricer);
+  if (outcome == Outcome::kOptimal) finish.complete(pricer);
   return {outcome, sweeps};
 }
 

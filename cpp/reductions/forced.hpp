@@ -4,7 +4,7 @@
 // entries go too, which may leave more nodes with one. What survives is the core, a smaller problem.
 #pragma once
 
-#include "reductions/coupling.hpp"
+#include "certificate/coupling.hpp"
 #include "support/entries.hpp"
 
 namespace pinsot {

@@ -5,7 +5,7 @@
 // with no flow point up, so the tree is strongly feasible and pivots cannot cycle. Masses are integers.
 #pragma once
 
-#include "finish/potentials.hpp"
+#include "network/basis.hpp"
 #include "reductions/transform.hpp"
 
 namespace pinsot {
@@ -24,26 +24,17 @@ class GridSimplex {
   bool optimise(bool exactly, Offset most_pivots, double deadline);
 
   Buffer<Index> parents() const;
-  const Tree& tree() const { return tree_; }
-  Wide potential(Index cell) const { return potentials_.exact(cell); }
+  const Tree& tree() const { return basis_.tree; }
+  Wide potential(Index cell) const { return basis_.potentials.exact(cell); }
   Offset pivots() const { return pivots_; }
 
  private:
-  struct Edge {
-    Index from;
-    Index to;
-    double cost;
-  };
-
   template <bool kExactly>
-  bool find_entering(Edge& entering);
-  void pivot(const Edge& entering);
+  bool find_entering(Arc& entering);
 
-  Buffer<Edge> edges_;
-  Tree tree_;
-  Potentials potentials_;
-  Buffer<Index> paths_[2];  // from each end of the entering edge, up to the apex
-  double noise_ = 0;        // what rounding can add to a reduced cost
+  Buffer<Arc> edges_;
+  Basis<Mass> basis_;
+  double noise_ = 0;  // what rounding can add to a reduced cost
   bool nearly_optimal_ = false;
   Offset cursor_ = 0;
   Offset pivots_ = 0;

@@ -4,7 +4,7 @@
 // potential of -inf leaves its point out. Each result is the true minimum, to a rounding for each axis.
 #pragma once
 
-#include "reductions/coupling.hpp"
+#include "certificate/coupling.hpp"
 
 namespace pinsot {
 

@@ -38,7 +38,7 @@ int emd(int m, int n, const double* a, const double* b, const double* cost, doub
   if (plan) answer->write_plan(plan);
   if (u) std::copy_n(answer->u.begin(), m, u);
   if (v) std::copy_n(answer->v.begin(), n, v);
-  if (value) *value = answer->value;
+  if (value) *value = answer->certificate.value;
   return kOptimal;
 } catch (const std::bad_alloc&) {
   return kNoMemory;

@@ -29,7 +29,7 @@ class DenseSimplex {
     basis_.v = cost.zero_potentials();
   }
 
-  Basis solve() {
+  DenseBasis solve() {
     start();
     double size = refresh_potentials();
     for (int round = 0; round < kMostRounds; ++round) {
@@ -231,14 +231,14 @@ class DenseSimplex {
   const Buffer<std::int64_t>& masses_;
   const Index m_, nodes_;
   Index root_ = 0;
-  Basis basis_;
+  DenseBasis basis_;
   Buffer<Columns> below_;  // this and the flows have a spare node at the end
   Buffer<Index> paths_;    // room for two, each of which meets a column at every other step
 };
 
 }  // namespace
 
-Basis dense_simplex(const Table& cost, const Buffer<std::int64_t>& masses) {
+DenseBasis dense_simplex(const Table& cost, const Buffer<std::int64_t>& masses) {
   if (cost.stride <= 64) return DenseSimplex<1>(cost, masses).solve();
   if (cost.stride <= 128) return DenseSimplex<2>(cost, masses).solve();
   return DenseSimplex<kMostDenseColumns / 64>(cost, masses).solve();

@@ -13,7 +13,7 @@ constexpr Index kMostDenseColumns = 256;
 constexpr double kLargestDenseCost = 1e280;  // times any mass and any path's length, this is finite
 
 // Nodes are the rows, then the columns. Each but the root has an arc to its parent.
-struct Basis {
+struct DenseBasis {
   Buffer<Index> parents;  // -1 at the root
   Buffer<std::int64_t> flows;
   Buffer<double> costs;
@@ -24,6 +24,6 @@ struct Basis {
 
 // The last basis, which is optimal unless rounding got in the way. Masses, of rows and then of columns, are
 // positive and balance exactly. Costs are below kLargestDenseCost in magnitude.
-Basis dense_simplex(const Table& cost, const Buffer<std::int64_t>& masses);
+DenseBasis dense_simplex(const Table& cost, const Buffer<std::int64_t>& masses);
 
 }  // namespace pinsot

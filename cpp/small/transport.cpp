@@ -69,7 +69,7 @@ std::optional<Vertex> solve_between(const Matrix& cost, const Support& a, const 
   std::optional<Vertex> vertex = optimal_vertex(table, b_weights, a.weights, allowance);
   if (vertex) {
     std::swap(vertex->u, vertex->v);
-    for (Shipment& shipment : vertex->plan) std::swap(shipment.row, shipment.column);
+    std::swap(vertex->plan.rows, vertex->plan.columns);
   }
   return vertex;
 }
@@ -81,27 +81,9 @@ Buffer<double> spread(const Buffer<double>& potentials, const Support& support, 
   return all;
 }
 
-// Rows without weight take the largest potentials that are feasible, which are the value's derivatives.
-// Returns false if one of their costs is invalid, or a potential overflows.
-bool complete_rows(const Matrix& cost, Buffer<double>& u, const Buffer<double>& v) {
-  bool valid = true;
-  for (Index i = 0; i < cost.height; ++i) {
-    if (u[i] > -kInfinity) continue;
-    double least = kInfinity;
-    for (Index j = 0; j < cost.width; ++j) {
-      const double value = entry(cost, i, j);
-      valid &= value > -kInfinity;
-      least = std::min(least, value - v[j]);
-    }
-    valid &= least > -kInfinity;
-    u[i] = least < kInfinity ? least : 0;
-  }
-  return valid;
-}
-
 }  // namespace
 
-std::optional<SmallAnswer> solve_small(const SmallProblem& problem) {
+std::optional<SmallAnswer> solve_small(const SmallProblem& problem) try {
   const double start = now();
   const Index m = problem.cost.height;
   const Index n = problem.cost.width;
@@ -115,17 +97,20 @@ std::optional<SmallAnswer> solve_small(const SmallProblem& problem) {
   std::optional<Vertex> vertex = solve_between(problem.cost, a, b, problem.allowance);
   if (!vertex) return std::nullopt;
   if (a.size() < m || b.size() < n) {
-    for (Shipment& shipment : vertex->plan)
-      shipment = {a.points[shipment.row], b.points[shipment.column], shipment.amount};
+    for (Index& row : vertex->plan.rows) row = a.points[row];
+    for (Index& column : vertex->plan.columns) column = b.points[column];
     vertex->u = spread(vertex->u, a, m);
     vertex->v = spread(vertex->v, b, n);
-    ++vertex->passes;
-    if (!complete_rows(problem.cost, vertex->u, vertex->v) ||
-        !complete_rows(transposed(problem.cost), vertex->v, vertex->u))
-      return std::nullopt;
+    const DenseSource source(problem.cost);
+    SourcePricer pricer(source, 1);
+    vertex->passes += complete_potentials(pricer, vertex->u, vertex->v);
   }
+  vertex->plan.height = m;
+  vertex->plan.width = n;
   const double setup_seconds = vertex->began - start;
   return SmallAnswer{std::move(*vertex), setup_seconds, now() - start};
+} catch (const InvalidCost&) {
+  return std::nullopt;
 }
 
 std::vector<std::optional<SmallAnswer>> solve_small(const std::vector<SmallProblem>& problems, int threads) {
@@ -156,7 +141,7 @@ void pairwise_values(const Matrix& cost, const Matrix& weights, double allowance
       if (symmetric && j < i) continue;
       poll_interrupt();
       const std::optional<Vertex> vertex = solve_between(cost, supports[i], supports[j], allowance);
-      values[pair] = vertex ? vertex->value : std::nan("");
+      values[pair] = vertex ? vertex->certificate.value : std::nan("");
       if (symmetric) values[j * count + i] = values[pair];
     }
   });

@@ -12,26 +12,23 @@ namespace {
 constexpr double kLeastNoise = 8 * kEpsilon;   // of a mass: a few times the error of computing it
 constexpr double kMostNoise = 512 * kEpsilon;  // marginals still hold to 1e-12
 constexpr double kSpareCandidates =
-    2;                              // for each node: the arcs nearest to violation, which pivots also price
-constexpr double kBlock = 0.4;      // times the root of the candidates' number: those priced for one pivot
-constexpr double kMostPivots = 2;   // for each node, between balancings: by then the masses are stale
-constexpr Offset kPatience = 1000;  // balancings beyond one for each node, before rounding is suspected
-constexpr Offset kSample = 256;     // entries, from which the nearest to violation are judged
+    2;                                // for each node: the arcs nearest to violation, which pivots also price
+constexpr double kBlock = 0.4;        // times the root of the candidates' number: those priced for one pivot
+constexpr double kMostPivots = 2;     // for each node, between balancings: by then the masses are stale
+constexpr Offset kPatience = 1000;    // balancings beyond one for each node, before rounding is suspected
+constexpr Offset kSample = 256;       // entries, from which the nearest to violation are judged
+constexpr double kTinyFlow = 1e-300;  // below the rounding of any flow that the Balancer finds
 
 }  // namespace
 
 ActiveSet::ActiveSet(Marginals marginals, const Entries& costs, const double* masses)
-    : marginals_(std::move(marginals)),
-      listed_(costs),
-      balancer_(marginals_),
-      basis_(marginals_),
-      noise_(kLeastNoise) {
+    : marginals_(std::move(marginals)), listed_(costs), balancer_(marginals_), noise_(kLeastNoise) {
   find_lifelines();
   Start start = start_near(marginals_, listed_, masses);
   trees_ = std::move(start.trees);
-  basis_.plant(trees_);
+  plant();
   for (const Loaded& entry : start.others) {
-    basis_.absorb(entry.arc, entry.flow);
+    absorb(entry.arc, entry.flow);
     if (++pivots_ % 64 == 0) poll_interrupt();
   }
 }
@@ -49,8 +46,77 @@ void ActiveSet::find_lifelines() {
       throw std::invalid_argument("a node whose marginal is exact has no entry");
 }
 
+// No arc is without flow, so the basis is strongly feasible.
+void ActiveSet::plant() {
+  Forest forest{trees_.parent, Buffer<Mass>(marginals_.size(), 0), trees_.cost};
+  for (Index node = marginals_.m; node < marginals_.size(); ++node)
+    if (trees_.parent[node] < 0) forest.cost[node] = -forest.cost[node];
+  basis_.plant(forest, marginals_.m);
+  for (Index node = 0; node < marginals_.size(); ++node)
+    basis_.flow(node) = trees_.parent[node] < 0 ? 0 : std::max(trees_.flow[node], kTinyFlow);
+  basis_.potentials.rebuild(basis_.tree, {});
+  tree_masses_ = trees_.flow;
+}
+
+// Writes the arcs and the tops' potentials, and lists the nodes of positive weight with parents first.
+void ActiveSet::read() {
+  const Tree& tree = basis_.tree;
+  order_.clear();
+  for (Index node = tree.next[tree.root]; node != tree.root; node = tree.next[node]) {
+    const Tree::Node& link = tree.nodes[node];
+    const bool top = link.parent == tree.root;
+    trees_.parent[node] = top ? -1 : link.parent;
+    trees_.cost[node] = top && !marginals_.is_row(node) ? -link.cost : link.cost;
+    if (marginals_.weights[node] > 0) order_.push_back(node);
+  }
+}
+
+// If the arc joins two trees, the lighter one takes the other's potentials; or, if `textbook`, the row's side
+// always does. That is slower, but it ensures that pivots which move no flow leave an arc in the basis that
+// the first potentials violate.
+void ActiveSet::pivot(const Arc& arc, bool textbook) {
+  const auto leaving = basis_.trace_cycle(arc.row, arc.column);
+  const auto top = [&](auto side) { return basis_.path(side)[basis_.steps(side) - 1]; };
+  const bool joins =
+      basis_.steps(basis_.kDown) > 0 && basis_.tree.nodes[top(basis_.kDown)].parent == basis_.tree.root;
+  if (joins && !textbook) {
+    double& row_mass = tree_masses_[top(basis_.kDown)];
+    double& column_mass = tree_masses_[top(basis_.kUp)];
+    const auto lighter = row_mass <= column_mass ? basis_.kDown : basis_.kUp;
+    column_mass = row_mass += column_mass;
+    return exchange(arc, 0, {lighter, basis_.steps(lighter) - 1, 0});
+  }
+  basis_.push(leaving.flow);
+  exchange(arc, leaving.flow, leaving);
+}
+
+// Takes over the flow of an arc within one tree, with no change of mass and no rise in cost.
+void ActiveSet::absorb(const Arc& arc, double flow) {
+  const bool grows = basis_.reduced_cost(arc) < 0;
+  const auto leaving =
+      grows ? basis_.trace_cycle(arc.row, arc.column) : basis_.trace_cycle(arc.column, arc.row);
+  if (!grows && flow <= leaving.flow) return basis_.push(flow);
+  basis_.push(leaving.flow);
+  exchange(arc, grows ? flow + leaving.flow : flow - leaving.flow, leaving);
+}
+
+// An arc that is left pointing down with no flow gets a tiny one.
+void ActiveSet::exchange(const Arc& arc, double flow, const Basis<double>::Leaving& leaving) {
+  basis_.exchange(arc, flow, leaving);
+  for (Index step = 0; step <= leaving.step; ++step) {
+    const Index node = basis_.path(leaving.side)[step];
+    if (!(basis_.flow(node) > 0 || basis_.tree.nodes[node].up)) basis_.flow(node) = kTinyFlow;
+  }
+  if (basis_.potentials.worn()) basis_.potentials.rebuild(basis_.tree, {});
+}
+
+// How far below zero rounding alone can take a reduced cost.
+double ActiveSet::rounding(const Arc& arc) const {
+  return 3 * kEpsilon * basis_.potentials.size(arc.row) + 3 * kEpsilon * basis_.potentials.size(arc.column);
+}
+
 Balancer::Report ActiveSet::balance() {
-  basis_.read(trees_, order_);
+  read();
   if (!lifelines_.empty()) {
     Buffer<char> has_child(marginals_.size(), false);
     for (const Index parent : trees_.parent)
@@ -64,12 +130,12 @@ Balancer::Report ActiveSet::balance() {
       rescued = true;
     }
     if (rescued) {
-      basis_.plant(trees_);
-      basis_.read(trees_, order_);
+      plant();
+      read();
     }
   }
   const Balancer::Report report = balancer_.balance(trees_, order_, noise_);
-  basis_.plant(trees_);
+  plant();
   ++balancings_;
   return report;
 }
@@ -126,7 +192,7 @@ Offset ActiveSet::choose_candidates() {
   });
   candidates_.resize(end - candidates_.data());
   Offset violated = 0;
-  for (const Arc& arc : candidates_) violated += reduced(arc) < -basis_.rounding(arc);
+  for (const Arc& arc : candidates_) violated += reduced(arc) < -rounding(arc);
   return violated;
 }
 
@@ -142,7 +208,7 @@ void ActiveSet::pivot_on_candidates(bool textbook, double deadline) {
     double least = 0;
     for (Offset k = cursor; k < end; ++k) {
       const double reduced = basis_.reduced_cost(candidates_[k]);
-      if (reduced < least && reduced < -basis_.rounding(candidates_[k])) {
+      if (reduced < least && reduced < -rounding(candidates_[k])) {
         least = reduced;
         steepest = &candidates_[k];
       }
@@ -150,7 +216,7 @@ void ActiveSet::pivot_on_candidates(bool textbook, double deadline) {
     idle = steepest ? 0 : idle + end - cursor;
     cursor = end == total ? 0 : end;
     if (!steepest) continue;
-    basis_.pivot(*steepest, textbook);
+    pivot(*steepest, textbook);
     if (++pivots_ % 64 != 0) continue;
     poll_interrupt();
     if (now() > deadline) return;
@@ -169,7 +235,7 @@ std::uint64_t ActiveSet::fingerprint() const {
 Buffer<double> ActiveSet::potentials() const {
   Buffer<double> own(marginals_.size());
   for (Index node = 0; node < marginals_.size(); ++node) {
-    const double level = basis_.level(node);
+    const double level = basis_.potentials.level(node);
     own[node] = marginals_.weights[node] == 0 ? -kInfinity : marginals_.is_row(node) ? level : -level;
   }
   return own;

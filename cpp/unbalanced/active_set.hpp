@@ -9,7 +9,6 @@
 
 #include "support/entries.hpp"
 #include "unbalanced/balance.hpp"
-#include "unbalanced/basis.hpp"
 
 namespace pinsot::unbalanced {
 
@@ -44,7 +43,13 @@ class ActiveSet {
 
  private:
   void find_lifelines();
+  void plant();
+  void read();
   Balancer::Report balance();
+  void pivot(const Arc& arc, bool textbook);
+  void absorb(const Arc& arc, double flow);
+  void exchange(const Arc& arc, double flow, const Basis<double>::Leaving& leaving);
+  double rounding(const Arc& arc) const;
   Offset choose_candidates();
   void pivot_on_candidates(bool textbook, double deadline);
   std::uint64_t fingerprint() const;
@@ -56,7 +61,8 @@ class ActiveSet {
   Trees trees_;
   Buffer<Index> order_;
   Balancer balancer_;
-  Basis basis_;
+  Basis<double> basis_;         // its flows only choose the arcs that leave: the Balancer finds them anew
+  Buffer<double> tree_masses_;  // at each top
   double noise_;
   Offset pivots_ = 0;
   Offset balancings_ = 0;

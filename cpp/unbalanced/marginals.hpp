@@ -7,6 +7,7 @@
 
 #include <cmath>
 
+#include "network/basis.hpp"
 #include "support/entries.hpp"
 
 namespace pinsot::unbalanced {
@@ -31,13 +32,6 @@ struct Marginals {
   double ceiling(Index node) const {
     return rate(node) > 0 ? (std::log(weights[node]) - std::log(kAllowance)) / rate(node) : kInfinity;
   }
-};
-
-// An entry of the cost, between two nodes.
-struct Arc {
-  Index row;
-  Index column;
-  double cost;
 };
 
 // Calls visit(arc, its position) for each entry.

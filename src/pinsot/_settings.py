@@ -41,6 +41,12 @@ class Settings(NamedTuple):
         return self.mass is not None or self.unbalanced_type == "TV"
 
     @property
+    def leaves_the_method_open(self) -> bool:
+        """For a balanced, exact solve. A named method, or options for one, are a request for that method."""
+        balanced = self.unbalanced is None and self.mass is None
+        return balanced and self.tol is None and self.method is None and not self.tunes_the_loop
+
+    @property
     def tunes_the_loop(self) -> bool:
         """Whether an option asks for the loop. A cap on its steps does not, since taking none honours it."""
         options = self.options

@@ -14,8 +14,8 @@ from pinsot._methods.answer import Answer
 from pinsot._methods.run import Run
 from pinsot._options import Options
 from pinsot._plans import ExactPlan, Plan
+from pinsot._presolve.empty_cells import lit_points
 from pinsot._problem import Problem, outward_vectors
-from pinsot._reductions import solve_before_intake
 from pinsot._result import Record, Result, Status
 from pinsot._settings import Settings, check_settings
 from pinsot._strategy import solve_problem
@@ -57,8 +57,8 @@ def make_result(problem: Problem, settings: Settings, run: Run, answer: Answer) 
 
 def solve_quietly(cost: Any, a: ArrayLike | None, b: ArrayLike | None, settings: Settings) -> Result:
     """`solve`, with no warning."""
-    if not settings.bounded and (result := solve_before_intake(cost, a, b, settings, solve_quietly)):
-        return result
+    if reduced := lit_points(cost, a, b, settings):
+        return reduced.undo(solve_quietly(*reduced.smaller))
     may_be_small = _small.serves(settings)
     if may_be_small and not _small.is_watched(settings) and (result := _small.solve_as_given(cost, a, b)):
         return result

@@ -10,18 +10,29 @@ import numpy as np
 
 from pinsot import _tuning as tuning
 from pinsot._bounded.exact import solve_with_dummies
+from pinsot._certificate import Candidate, certify, measured
 from pinsot._config import available_memory
+from pinsot._costs.dense import DenseCost
+from pinsot._direct import proposals
+from pinsot._errors import InfeasibleError
 from pinsot._methods.answer import Answer, Start, WarmStart
 from pinsot._methods.earlier import from_earlier_plan
-from pinsot._methods.finish import finish_alone, finish_from, finish_from_sketch
+from pinsot._methods.finish import finish_alone, finish_from, finish_from_sketch, finish_near
+from pinsot._methods.repair import bounded_answer
 from pinsot._methods.routes import Job, to_certified_gap, to_tolerance, to_vertex
 from pinsot._methods.run import Run
 from pinsot._methods.survey import Survey
 from pinsot._methods.ties import from_tied_entries
+from pinsot._presolve import reductions
+from pinsot._presolve.levels import without_levels
+from pinsot._presolve.reduction import Reduction
 from pinsot._problem import Problem, inward_plan
-from pinsot._reductions import solve_reduced
+from pinsot._result import Status
 from pinsot._settings import DEFAULT_OPTIONS, Settings
 from pinsot._types import Floats
+
+LEAST_MATRIX = 2**15  # entries: below this, a look for a special form would be a visible share of every solve
+MOST_LEVELLINGS = 24  # each gains some 15 digits, and doubles span about 300
 
 
 class Strategy(NamedTuple):
@@ -87,38 +98,115 @@ def _exact_potentials(settings: Settings, run: Run, problem: Problem) -> Floats:
     return v
 
 
+def _concluded(
+    problem: Problem, candidate: Candidate | None, status: Status | None, run: Run
+) -> Answer | None:
+    """The certified answer; or true bounds, if a limit or `status` has ended the solve; or else None."""
+    if candidate is None or not np.isfinite(candidate.plan.costs).all():
+        return None
+    if status is None and (answer := certify(problem, candidate, run)):
+        return answer
+    if (status := status or run.stop) is None:
+        return None
+    if candidate.feasible:
+        return measured(problem, candidate, status)
+    return bounded_answer(problem, status, candidate.plan, np.nan_to_num(candidate.v, neginf=0.0), run)
+
+
+def _through(reduction: Reduction, problem: Problem, settings: Settings, run: Run) -> Answer | None:
+    """Solves the smaller problem, within the limits and the history of this one."""
+    if reduction.smaller is None:
+        return _concluded(problem, reduction.undo(None), None, run)
+    if settings.warm_start is not None:
+        settings = settings._replace(warm_start=reduction.inward(*problem.start_from(settings.warm_start)))
+    outer, run.whole = run.whole, reduction.whole.within(run.whole)
+    try:
+        inner = solve_problem(reduction.smaller, settings, run)
+    except InfeasibleError:  # the general path names the caller's rows, if they are at fault
+        return None
+    finally:
+        run.whole = outer
+    if inner.plan is None:
+        return bounded_answer(problem, inner.status, None, np.zeros(problem.b.size), run)
+    return _concluded(
+        problem, reduction.undo(inner), None if inner.status is Status.OPTIMAL else inner.status, run
+    )
+
+
+def _recorded(answer: Answer, run: Run, **notes: str) -> Answer:
+    run.notes.update(notes)
+    if not run.halted:
+        run.record("finish", answer.value, answer.lower_bound, answer.marginal_error)
+    return answer
+
+
+def _by_a_shortcut(problem: Problem, settings: Settings, run: Run) -> Answer | None:
+    """By a direct method or a reduction, if one applies and its answer passes the certificate."""
+    small = isinstance(problem.cost, DenseCost) and problem.cost.size < LEAST_MATRIX
+    if small or not settings.leaves_the_method_open or run.stop:
+        return None
+    if settings.warm_start is not None:
+        problem.start_from(settings.warm_start)  # a closed form needs none, but a bad one is still an error
+    for name, candidate, near in filter(None, proposals(problem, run)):
+        if answer := _concluded(problem, candidate, None, run):
+            return _recorded(answer, run, reduction=name)
+        if near:
+            return _recorded(finish_near(problem, run, candidate.v), run, reduction=name)
+    for reduction in filter(None, reductions(problem, run)):
+        if answer := _through(reduction, problem, settings, run):
+            return _recorded(answer, run, reduction=reduction.name)
+    return None
+
+
+def _sharpened(problem: Problem, answer: Answer, settings: Settings, run: Run) -> Answer:
+    """Solves again without the levels whose rounding has blurred an answer."""
+    if answer.levels is None or (reduction := without_levels(problem, answer.levels, run.threads)) is None:
+        return answer
+    run.counts["levellings"] += 1
+    if not run.stop and run.counts["levellings"] <= MOST_LEVELLINGS:
+        method, notes = run.method, dict(run.notes)
+        sharp = _through(reduction, problem, settings, run)
+        run.method, run.notes = method, notes
+        if sharp is not None and sharp.status is Status.OPTIMAL:
+            return _recorded(sharp, run)
+    return answer._replace(status=run.stop or Status.STALLED)
+
+
 def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
     """Solves by the fastest way that the settings allow, and notes it in `run.method`."""
     if settings.bounded:
         if settings.reg is not None:
             raise ValueError("mass and total variation are solved exactly; pass reg=None")
         return solve_with_dummies(problem, settings, run, solve_problem)
-    if answer := solve_reduced(problem, settings, run, solve_problem):
-        return answer
+    # Entries may be anything, NaN and the largest float included. The methods check what they rely on.
+    with np.errstate(all="ignore"):
+        answer = _by_a_shortcut(problem, settings, run) or _by_a_general_method(problem, settings, run)
+        return _sharpened(problem, answer, settings, run)
+
+
+def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answer:
     _require_memory(problem)
     survey = Survey(problem.cost)
     start = _usable_start(problem, survey, settings)
     strategy = choose(problem, survey, settings)
     run.method = strategy.method
     run.lap("setup")
-    # Entries range up to the largest float. The methods check what they rely on.
-    with np.errstate(all="ignore"):
-        if start is not None and settings.method in (None, "simplex") and not settings.tunes_the_loop:
-            start, basis = from_earlier_plan(problem, start, run)
-            if basis is not None:
-                run.method = "simplex"
-                return finish_from(problem, run, basis)
-        left_to_us = settings.method is None and settings.tol is None and not settings.tunes_the_loop
-        if left_to_us and problem.cost.size > tuning.SMALL and (basis := from_tied_entries(problem, run)):
+    if start is not None and settings.method in (None, "simplex") and not settings.tunes_the_loop:
+        start, basis = from_earlier_plan(problem, start, run)
+        if basis is not None:
             run.method = "simplex"
             return finish_from(problem, run, basis)
-        if strategy.sketched:
-            return finish_from_sketch(problem, run)
-        if strategy.method == "simplex":
-            return finish_alone(problem, run, start)
-        job = Job(problem, survey, run, settings.options, strategy.method in ("pins", "newton"), start)
-        if settings.tol is None:
-            return to_vertex(job)
-        if settings.reg is None:
-            return to_certified_gap(job, settings.tol)
-        return to_tolerance(job, settings.reg, settings.tol, partial(_exact_potentials, settings, run))
+    left_to_us = settings.method is None and settings.tol is None and not settings.tunes_the_loop
+    if left_to_us and problem.cost.size > tuning.SMALL and (basis := from_tied_entries(problem, run)):
+        run.method = "simplex"
+        return finish_from(problem, run, basis)
+    if strategy.sketched:
+        return finish_from_sketch(problem, run)
+    if strategy.method == "simplex":
+        return finish_alone(problem, run, start)
+    job = Job(problem, survey, run, settings.options, strategy.method in ("pins", "newton"), start)
+    if settings.tol is None:
+        return to_vertex(job)
+    if settings.reg is None:
+        return to_certified_gap(job, settings.tol)
+    return to_tolerance(job, settings.reg, settings.tol, partial(_exact_potentials, settings, run))

@@ -181,6 +181,10 @@ class CloudCost(NativeCost):
     def take(self, rows: Indices | None, columns: Indices | None) -> Cost:
         return CloudCost(pick(self.x, rows), pick(self.y, columns), self.metric, self._threads)
 
+    def between(self, x: Floats, y: Floats) -> CloudCost:
+        """The same metric between other points."""
+        return CloudCost(x, y, self.metric, self._threads)
+
     def features(self, a: Floats, b: Floats, threads: int) -> tuple[Floats, Floats] | None:
         return (self.x, self.y) if self.x.shape[1] <= MOST_FEATURES else super().features(a, b, threads)
 

@@ -49,4 +49,5 @@ class Answer(NamedTuple):
     v: Floats
     plan: PlanEntries | None  # None if entropic, or if no feasible plan was found
     exponents: Exponents | None = None
+    levels: Floats | None = None  # whose rounding blurs the plan; see cpp/certificate/certify.hpp
     threshold: float | None = None  # the multiplier of a given mass

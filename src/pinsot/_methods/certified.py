@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from pinsot import _tuning as tuning
+from pinsot._certificate import Tolerance
 from pinsot._methods.answer import Answer, Start
-from pinsot._methods.repair import NO_PLAN, Dual, bounded_answer, dual_from, make_feasible, unshifted
+from pinsot._methods.repair import Dual, bounded_answer, dual_from, make_feasible, unshifted
 from pinsot._methods.run import Run
 from pinsot._methods.tight import Pace, TightRule
 from pinsot._methods.whole import SUM_ROUNDING, WholeDual, WholeIterate
@@ -18,10 +19,6 @@ from pinsot._result import Status
 from pinsot._types import EPSILON, Floats, dot
 from pinsot._unbalanced import bounded_unbalanced, stranded_potentials
 
-GAP_ROUNDING = (
-    32 * EPSILON
-)  # of the potentials' and the plan's size: the floor that lets an optimum of 0 pass
-INFLATION = 8  # times the nodes and the mean cost used: no path of the plan explains larger potentials
 NEARLY_FEASIBLE = 1e-4  # the marginal error below which a plan is worth storing whole and repairing with care
 SAMPLED_THETA = 0.01
 
@@ -42,7 +39,8 @@ class CertifiedGap(TightRule):
     ) -> None:
         """`least_cost` is the size of the smallest entries. `hint` guesses the optimal potentials."""
         super().__init__(run, options, newton)
-        self._problem, self._dual, self._tol, self._least_cost = problem, dual, tol, least_cost
+        self._problem, self._dual, self._tol = problem, dual, tol
+        self._goal = Tolerance(tol, least_cost)
         self._hints = [] if hint is None else [hint.v]
         self._relative_gap = 1.0
         self._best: Dual | None = None
@@ -53,7 +51,7 @@ class CertifiedGap(TightRule):
     def start_at(self, exact: Answer) -> tuple[Floats, float]:
         """v and eps for a start from the exact optimum, where few steps should remain."""
         self._relative_gap = self._tol
-        used = abs(exact.value) / self._problem.total or min(self._least_cost, 1.0)
+        used = abs(exact.value) / self._problem.total or min(self._goal.least_cost, 1.0)
         return exact.v, max(tuning.RESTART_EPS * max(self._tol, EPSILON) * used, tuning.SMALLEST_EPS)
 
     def inner_tolerance(self, temperature: float) -> float:
@@ -99,8 +97,9 @@ class CertifiedGap(TightRule):
         problem = self._problem
         if problem.penalties is not None:
             self._hints = [multiplier]
-            answer, magnitude = self._bounds(point, Status.STALLED)
-            return answer.value, answer.lower_bound, self._allowed_gap(magnitude, answer.u, answer.v)
+            answer = self._bounds(point, Status.STALLED, None)
+            allowed = self._goal.allowed_gap(problem, abs(answer.value), answer.u, answer.v)
+            return answer.value, answer.lower_bound, allowed
         for candidate in (self._completed(multiplier), *self._hints):
             dual = dual_from(problem, unshifted(candidate, problem.b), self.run)
             if self._best is None or self._sure_bound(dual) > self._sure_bound(self._best):
@@ -109,7 +108,7 @@ class CertifiedGap(TightRule):
         assert self._best is not None
         value = problem.total * point.value
         magnitude = max(abs(value), problem.total * point.temperature)
-        return value, self._best.bound, self._allowed_gap(magnitude, self._best.u, self._best.v)
+        return value, self._best.bound, self._goal.allowed_gap(problem, magnitude, self._best.u, self._best.v)
 
     def _sure_bound(self, dual: Dual) -> float:
         """Huge potentials could otherwise win by their rounding alone."""
@@ -126,30 +125,18 @@ class CertifiedGap(TightRule):
         least = problem.cost.column_softmin(np.where(problem.a > 0, u, -np.inf), 0.0, self.run.threads)
         return np.where(lost, np.minimum(least, v[seen].max()), v)
 
-    def _allowed_gap(self, magnitude: float, u: Floats, v: Floats) -> float:
-        """Potentials as large as a huge unused entry must not raise the floor until any gap passes."""
-        problem = self._problem
-        v = np.where(problem.b > 0, v, 0.0)
-        shift = (dot(problem.a, u) - dot(problem.b, v)) / (2 * problem.total)
-        size = dot(problem.a, np.abs(u - shift)) + dot(problem.b, np.abs(v + shift))
-        ordinary = sum(problem.shape) * (magnitude or problem.total * self._least_cost)
-        if size > INFLATION * ordinary and problem.penalties is None:
-            return self._tol * magnitude - 4 * GAP_ROUNDING * size  # their rounding could hide as much
-        # A penalty turns the rounding of its marginal into a cost.
-        stiffness = sum(penalty for penalty in problem.penalties or () if penalty < math.inf)
-        floor = (
-            GAP_ROUNDING * (min(size, ordinary) + magnitude) + stiffness * problem.total * (2 * EPSILON) ** 2
-        )
-        return self._tol * magnitude + floor
+    def answer(self, point: WholeIterate | None, status: Status) -> Answer:
+        """Optimal if the certificate holds on what is returned, and otherwise `status`."""
+        return self._certified or self._bounds(point, status, self._goal)
 
-    def _bounds(self, point: WholeIterate | None, status: Status) -> tuple[Answer, float]:
-        """A feasible plan with feasible potentials, and ``sum(|C| X)``."""
+    def _bounds(self, point: WholeIterate | None, status: Status, goal: Tolerance | None) -> Answer:
+        """A feasible plan with feasible potentials."""
         problem, run, marginals = self._problem, self.run, self._dual.marginals
         v = np.zeros(problem.b.size) if self._best is None else self._best.v
         if point is None:
             if problem.penalties is not None:
-                return bounded_unbalanced(problem, status, None, v, run), 0.0
-            return bounded_answer(problem, status, NO_PLAN, v, run), 0.0
+                return bounded_unbalanced(problem, status, None, v, run, goal)
+            return bounded_answer(problem, status, None, v, run)
         # A broad plan is only sampled: its entries would be too many to store.
         nearly = point.error < NEARLY_FEASIBLE
         narrow = point.hessian.size < 8 * sum(problem.shape) or problem.cost.size < tuning.MOST_HESSIAN
@@ -163,17 +150,7 @@ class CertifiedGap(TightRule):
             t, log_mass = marginals.shift(dual_from(problem, v, run).u, v, marginals.penalties)
             plan = self._dual.plan(point, theta, math.exp(min(log_mass, 709)))
             v = np.where(marginals.b > 0, v + t, stranded_potentials(marginals.penalties.columns))
-            answer = bounded_unbalanced(problem, status, plan, v, run)
-            return answer, abs(answer.value)
+            return bounded_unbalanced(problem, status, plan, v, run, goal)
         primal = make_feasible(problem, self._dual.plan(point, theta, problem.total), nearly=nearly)
         run.lap("repair")
-        return bounded_answer(problem, status, primal, v, run), primal.magnitude
-
-    def answer(self, point: WholeIterate | None, status: Status) -> Answer:
-        """Optimal if the certificate holds on what is returned, and otherwise `status`."""
-        if self._certified is not None:
-            return self._certified
-        answer, magnitude = self._bounds(point, status)
-        allowed = self._allowed_gap(magnitude, answer.u, answer.v)
-        closed = answer.plan is not None and answer.value - answer.lower_bound <= allowed < math.inf
-        return answer._replace(status=Status.OPTIMAL) if closed else answer
+        return bounded_answer(problem, status, primal, v, run, goal)

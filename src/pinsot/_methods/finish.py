@@ -8,6 +8,7 @@ from itertools import count
 import numpy as np
 
 from pinsot import _core
+from pinsot._certificate import Candidate, certify
 from pinsot._costs.dense import DenseCost
 from pinsot._methods.answer import Answer, Handover, Start
 from pinsot._methods.repair import bounded_answer, make_feasible
@@ -16,6 +17,7 @@ from pinsot._methods.starts import warm_potentials
 from pinsot._methods.survey import Survey
 from pinsot._problem import Problem
 from pinsot._result import Status
+from pinsot._types import Floats
 from pinsot._unbalanced import finish_unbalanced
 
 RUNNING, OPTIMAL = _core.Outcome.running, _core.Outcome.optimal
@@ -33,18 +35,13 @@ def raise_if_unsolvable(problem: Problem, finish: _core.Finish, outcome: _core.O
         raise problem.overflow()
 
 
-def optimal_answer(finish: _core.Finish, run: Run) -> Answer:
+def _count(finish: _core.Finish, run: Run) -> None:
     run.counts["pivots"] += finish.pivots
     run.counts["passes"] += finish.passes
     run.lap("pricing")
     pivot_seconds = min(finish.pivot_seconds, run.seconds["pricing"])
     run.seconds["simplex"] += pivot_seconds
     run.seconds["pricing"] -= pivot_seconds
-    value, plan = finish.value, finish.plan()
-    entries = plan.starts.copy(), plan.columns.copy(), plan.values.copy()
-    return Answer(
-        Status.OPTIMAL, value, value, finish.lower_bound, finish.marginal_error, finish.u, finish.v, entries
-    )
 
 
 def _record(finish: _core.Finish, run: Run) -> None:
@@ -88,12 +85,15 @@ def run_finish(problem: Problem, finish: _core.Finish, run: Run) -> Answer:
         if outcome != RUNNING or run.stop:
             break
     if outcome == OPTIMAL:
-        finish.complete_potentials(problem.cost.pricer, run.threads)
-        return optimal_answer(finish, run)
-    unfinished = optimal_answer(finish, run)
-    assert unfinished.plan is not None
+        finish.complete(problem.cost.pricer, run.threads)
+    _count(finish, run)
+    plan = finish.coupling()
+    candidate = Candidate(plan, finish.u, finish.v, True, finish.lowest_cost)
+    if outcome == OPTIMAL and (answer := certify(problem, candidate, run)):
+        return answer
     status = run.stop if outcome == RUNNING and run.stop else Status.STALLED
-    return bounded_answer(problem, status, make_feasible(problem, unfinished.plan), unfinished.v, run)
+    feasible = make_feasible(problem, (plan.starts(), plan.columns, plan.masses))
+    return bounded_answer(problem, status, feasible, candidate.v, run)
 
 
 def finish_from(problem: Problem, run: Run, start: Handover | None) -> Answer:
@@ -105,13 +105,19 @@ def finish_from(problem: Problem, run: Run, start: Handover | None) -> Answer:
     return run_finish(problem, finish, run)
 
 
+def finish_near(problem: Problem, run: Run, v: Floats | None) -> Answer:
+    finish = new_finish(problem, run.threads)
+    if v is not None:
+        finish.start_from_potentials(v)
+    return run_finish(problem, finish, run)
+
+
 def finish_alone(problem: Problem, run: Run, start: Start) -> Answer:
     if start is None or problem.penalties is not None:
         return finish_from(problem, run, None)
-    finish = new_finish(problem, run.threads)
-    if (v := warm_potentials(problem.cost, problem.a, problem.b, run, start.u, start.v)) is not None:
-        finish.start_from_potentials(v)
-    return run_finish(problem, finish, run)
+    return finish_near(
+        problem, run, warm_potentials(problem.cost, problem.a, problem.b, run, start.u, start.v)
+    )
 
 
 def finish_from_sketch(problem: Problem, run: Run) -> Answer:

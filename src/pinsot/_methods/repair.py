@@ -9,6 +9,9 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
+from pinsot import _core
+from pinsot._certificate import Candidate, Tolerance, certify, coupling_of, measured
+from pinsot._certificate.potentials import completed
 from pinsot._costs.sparse import rows_of
 from pinsot._methods.answer import Answer, PlanEntries
 from pinsot._methods.run import Run
@@ -17,20 +20,10 @@ from pinsot._result import Status
 from pinsot._types import Floats, Indices, dot
 
 
-class Feasible(NamedTuple):
-    plan: PlanEntries | None
-    value: float
-    magnitude: float  # sum(|C| X)
-    marginal_error: float
-
-
 class Dual(NamedTuple):
     u: Floats
     v: Floats
     bound: float
-
-
-NO_PLAN = Feasible(None, math.inf, math.inf, math.inf)
 
 
 def sums_by(indices: Indices, masses: Floats, size: int) -> Floats:
@@ -80,7 +73,7 @@ def north_west_corner(a: Floats, b: Floats) -> tuple[Indices, Indices, Floats]:
     return np.searchsorted(row_ends, ends), np.searchsorted(column_ends, ends), masses
 
 
-def make_feasible(problem: Problem, plan: PlanEntries, *, nearly: bool = False) -> Feasible:
+def make_feasible(problem: Problem, plan: PlanEntries, *, nearly: bool = False) -> _core.Coupling | None:
     """A feasible plan close to `plan`, with O(m + n) more entries. `nearly` says that its error is small."""
     a, b, (m, n) = problem.a, problem.b, problem.cost.shape
     rows, columns, masses = rows_of(plan[0]), plan[1], np.array(plan[2])
@@ -97,16 +90,9 @@ def make_feasible(problem: Problem, plan: PlanEntries, *, nearly: bool = False) 
             rows, columns = np.append(rows, more[0]), np.append(columns, more[1])
             masses = np.append(masses, more[2])
         elif lacking > 0.99 * problem.allowance * problem.total:
-            return NO_PLAN
+            return None
     csr: Any = scipy.sparse.csr_array((masses, (rows, columns)), shape=(m, n))
-    csr.eliminate_zeros()
-    rows, columns, masses = rows_of(csr.indptr), csr.indices, csr.data
-    costs = problem.cost.pairs(rows, columns)
-    error = np.abs(a - sums_by(rows, masses, m)).sum() + np.abs(b - sums_by(columns, masses, n)).sum()
-    with np.errstate(over="ignore"):
-        return Feasible(
-            (csr.indptr, columns, masses), dot(costs, masses), dot(np.abs(costs), masses), float(error)
-        )
+    return coupling_of(problem, rows_of(csr.indptr), csr.indices, csr.data)
 
 
 def unshifted(v: Floats, b: Floats) -> Floats:
@@ -126,8 +112,15 @@ def dual_from(problem: Problem, v: Floats, run: Run, columns: NDArray[np.bool_] 
     return Dual(u, v, dot(a, u) + dot(b, np.where(columns, v, 0.0)))
 
 
-def bounded_answer(problem: Problem, status: Status, primal: Feasible, v: Floats, run: Run) -> Answer:
-    """The plan, with finite and centred potentials near `v` that are feasible for every pair."""
+def bounded_answer(
+    problem: Problem,
+    status: Status,
+    plan: _core.Coupling | None,
+    v: Floats,
+    run: Run,
+    tolerance: Tolerance | None = None,
+) -> Answer:
+    """The plan, if any, with feasible, centred potentials near `v`. It is optimal if within `tolerance`."""
     a, b = problem.a, problem.b
     if (unset := (b > 0) & (v == -np.inf)).any():  # a finish leaves out the lightest columns
         u = dual_from(problem, v, run, (b > 0) & ~unset).u
@@ -136,7 +129,8 @@ def bounded_answer(problem: Problem, status: Status, primal: Feasible, v: Floats
     dual = dual_from(problem, unshifted(v, b), run)
     # A shift rounds each potential, so u is found again after it.
     u, v, bound = dual_from(problem, dual.v + (2 * dot(a, dual.u) - dual.bound) / (2 * problem.total), run)
-    if not b.all():
-        least = problem.cost.column_softmin(u, 0.0, run.threads)
-        v = np.where(b > 0, v, np.where(least < np.inf, least, 0.0))
-    return Answer(status, primal.value, primal.value, bound, primal.marginal_error, u, v, primal.plan)
+    u, v = completed(problem, u, v, run)
+    if plan is None:
+        return Answer(status, math.inf, math.inf, bound, math.inf, u, v, None)
+    candidate = Candidate(plan, u, v, feasible=True)
+    return (tolerance and certify(problem, candidate, run, tolerance)) or measured(problem, candidate, status)

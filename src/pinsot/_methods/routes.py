@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _tuning as tuning
+from pinsot._certificate import Tolerance
 from pinsot._costs.kernel import stored
 from pinsot._methods import temperatures
 from pinsot._methods.answer import Answer, Start
@@ -162,7 +163,8 @@ def to_certified_gap(job: Job, tol: float) -> Answer:
     """The exact problem, with no finish."""
     problem, survey, run, options, newton, start = job
     if (marginals := _marginals(job)) is None:
-        return bounded_unbalanced(problem, Status.OPTIMAL, None, np.zeros(problem.b.size), run)
+        goal = Tolerance(tol, survey.least)
+        return bounded_unbalanced(problem, Status.STALLED, None, np.zeros(problem.b.size), run, goal)
 
     def attempt(exact: Answer | None) -> Answer:
         dual = WholeDual(problem.cost, marginals, run, options, newton)

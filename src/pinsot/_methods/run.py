@@ -8,10 +8,23 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from pinsot import _core
 from pinsot._result import Record, Status
+
+
+class Whole(NamedTuple):
+    """How the figures of the problem in hand stand to those of the caller's, which was reduced to it."""
+
+    paid: float = 0.0  # the cost that lies outside it
+    unit: float = 1.0  # of its masses
+    proven: bool = True  # whether its lower bounds are known to hold for the whole
+
+    def within(self, outer: Whole) -> Whole:
+        return Whole(
+            outer.paid + outer.unit * self.paid, outer.unit * self.unit, outer.proven and self.proven
+        )
 
 
 class Run:
@@ -29,6 +42,7 @@ class Run:
         self.history: list[Record] = []
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self.counts: defaultdict[str, float] = defaultdict(int)
+        self.whole = Whole()  # records speak of the whole problem
         self.hessian_size = 0
         self.capped = False  # whether a loop has reached `Options.max_outer`
         self.section: str | None = None  # takes the time of every phase, while set
@@ -75,6 +89,9 @@ class Run:
         return self._stop in (Status.STOPPED, Status.MAX_ITER)
 
     def record(self, phase: str, value: float, bound: float, marginal_error: float, eps: float = 0.0) -> None:
+        paid, unit, proven = self.whole
+        value, bound = paid + unit * value, paid + unit * bound if proven else -math.inf
+        marginal_error *= unit
         counts, (sweeps, newton, cg) = self.counts, self._counted
         self._counted = now = (int(counts["sweeps"]), int(counts["newton_steps"]), int(counts["cg_steps"]))
         work = (now[0] - sweeps, now[1] - newton, now[2] - cg, self.hessian_size)

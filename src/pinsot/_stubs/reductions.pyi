@@ -12,14 +12,16 @@ class Duals:
     u: Floats
     v: Floats
 
-class Measures:
+CERTAIN_SLACK: float
+
+class Certificate:
     value: float
+    mean_cost: float
     lower_bound: float
     row_error: float
     column_error: float
-    potential_size: float
-    largest_cost: float
-    loose: int
+    holds: bool
+    levels: Floats
 
 class Coupling:
     rows: Indices
@@ -32,7 +34,11 @@ class Coupling:
     def starts(self) -> Indices: ...
     def without_trickles(self, weights: Marginals, /) -> Coupling: ...
     def shift_along(self, u: Floats, v: Floats, shift: float, /) -> Duals: ...
-    def measure(self, weights: Marginals, u: Floats, v: Floats, slack: float, /) -> Measures: ...
+    def is_tight(self, u: Floats, v: Floats, /) -> bool: ...
+    def certify(self, weights: Marginals, u: Floats, v: Floats, lowest_cost: float, /) -> Certificate: ...
+
+def first_equals(points: Floats, /) -> Indices: ...
+def share_out(plan: Coupling, rows: Indices, columns: Indices, weights: Marginals, /) -> Coupling: ...
 
 class LineSolution:
     plan: Coupling

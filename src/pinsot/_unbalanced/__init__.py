@@ -1,8 +1,8 @@
 """Transport with KL penalties on the marginals: the exact finish, and the bounds of any iterate."""
 
+from pinsot._certificate.objective import dual_objective, stranded_potentials
 from pinsot._unbalanced.bounds import bounded_unbalanced
 from pinsot._unbalanced.finish import finish_unbalanced
-from pinsot._unbalanced.objective import dual_objective, stranded_potentials
 from pinsot._unbalanced.reach import require_reachable
 from pinsot._unbalanced.vertex import balanced_vertex
 

@@ -6,22 +6,23 @@ import math
 
 import numpy as np
 
-from pinsot._costs.sparse import rows_of
-from pinsot._methods.answer import Answer, PlanEntries
-from pinsot._methods.run import Run
-from pinsot._problem import Problem
-from pinsot._result import Status
-from pinsot._types import Floats
-from pinsot._unbalanced.objective import (
-    Flows,
+from pinsot import _core
+from pinsot._certificate import Candidate, Tolerance, certify, measured
+from pinsot._certificate.objective import (
     Side,
-    answer_of,
     balancing_shift,
     dual_objective,
     sides_of,
     stranded_potentials,
     sums_of,
 )
+from pinsot._certificate.potentials import completed
+from pinsot._costs.sparse import rows_of
+from pinsot._methods.answer import Answer, PlanEntries
+from pinsot._methods.run import Run
+from pinsot._problem import Problem
+from pinsot._result import Status
+from pinsot._types import Floats
 from pinsot._unbalanced.reach import (
     best_u,
     best_v,
@@ -39,17 +40,6 @@ def _or_stranded(side: Side, potentials: Floats) -> Floats:
     """A penalised node gains nothing beyond that level, and a huge potential would round its neighbours'."""
     level = stranded_potentials(side.penalty)
     return np.where(potentials < (np.inf if side.exact else level), potentials, level)
-
-
-def with_weightless_nodes(problem: Problem, u: Floats, v: Floats, run: Run) -> tuple[Floats, Floats]:
-    """Extends potentials that are feasible between the nodes of positive weight to all."""
-    rows, columns = sides_of(problem)
-    if not problem.a.all():
-        largest = best_u(problem, where_weighted(problem.b, v), run)
-        u = np.where(problem.a > 0, u, _or_stranded(rows, largest))
-    if not problem.b.all():
-        v = np.where(problem.b > 0, v, _or_stranded(columns, best_v(problem, u, run)))
-    return u, v
 
 
 def _feasible_near(problem: Problem, v: Floats, run: Run) -> tuple[Floats, Floats]:
@@ -74,52 +64,63 @@ def feasible_potentials(problem: Problem, v: Floats, run: Run) -> tuple[Floats, 
     u, v = _feasible_near(problem, v, run)
     if dual_objective(problem, u, v) == -math.inf:  # a wild guess
         u, v = _feasible_near(problem, np.zeros_like(v), run)
-    return with_weightless_nodes(problem, u, v, run)
+    return completed(problem, where_weighted(problem.a, u), where_weighted(problem.b, v), run)
 
 
-def _usable_flows(problem: Problem, plan: PlanEntries | None) -> Flows:
+def _usable_flows(problem: Problem, plan: PlanEntries | None) -> _core.Coupling:
     """The plan without the entries that would make its value infinite."""
     if plan is None or not plan[1].size:
-        return Flows(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0), np.zeros(0))
+        none = np.zeros(0, np.intp)
+        return _core.Coupling(none, none, np.zeros(0), np.zeros(0), *problem.cost.shape)
     rows, columns, masses = rows_of(plan[0]), plan[1], plan[2]
     costs = problem.cost.pairs(rows, columns)
     kept = (
         (masses > 0) & (masses < 1e300) & (costs < np.inf) & (problem.a[rows] > 0) & (problem.b[columns] > 0)
     )
-    return Flows(rows[kept], columns[kept], masses[kept], costs[kept])
+    return _core.Coupling(rows[kept], columns[kept], masses[kept], costs[kept], *problem.cost.shape)
 
 
-def _meeting_exact_side(problem: Problem, flows: Flows, u: Floats, v: Floats, run: Run) -> Flows:
+def _meeting_exact_side(
+    problem: Problem, flows: _core.Coupling, u: Floats, v: Floats, run: Run
+) -> _core.Coupling:
     """Scales each exact node's entries to its weight. One that has none is given its best."""
     in_rows = sides_of(problem)[0].exact
     weights = problem.a if in_rows else problem.b
     empty = weights.copy()
     empty[flows.rows if in_rows else flows.columns] = 0
+    rows, columns, masses, costs = flows.rows, flows.columns, flows.masses, flows.costs
     if empty.any():
         more = (
             entries_for_rows(problem, empty, v, 1, run)
             if in_rows
             else entries_for_columns(problem, empty, u, run)
         )
-        added = Flows(rows_of(more.starts), more.columns, np.ones(more.size), more.values)
-        reached, first = np.unique(added.rows if in_rows else added.columns, return_index=True)
+        owners = rows_of(more.starts)
+        reached, first = np.unique(owners if in_rows else more.columns, return_index=True)
         if reached.size < np.count_nonzero(empty):
             require_reachable(problem, run)
             raise problem.overflow()
-        flows = Flows._make(np.concatenate([old, new[first]]) for old, new in zip(flows, added, strict=True))
-    nodes = flows.rows if in_rows else flows.columns
+        rows, columns = np.append(rows, owners[first]), np.append(columns, more.columns[first])
+        masses, costs = np.append(masses, np.ones(first.size)), np.append(costs, more.values[first])
+    nodes = rows if in_rows else columns
     with np.errstate(under="ignore"):
-        masses = flows.masses / sums_of(nodes, flows.masses, weights.size)[nodes] * weights[nodes]
-    return flows._replace(masses=masses)
+        masses = masses / sums_of(nodes, masses, weights.size)[nodes] * weights[nodes]
+    return _core.Coupling(rows, columns, masses, costs, *problem.cost.shape)
 
 
 def bounded_unbalanced(
-    problem: Problem, status: Status, plan: PlanEntries | None, v: Floats, run: Run
+    problem: Problem,
+    status: Status,
+    plan: PlanEntries | None,
+    v: Floats,
+    run: Run,
+    tolerance: Tolerance | None = None,
 ) -> Answer:
-    """An answer whose bounds are true, from any sparse plan with no repeated entry, and any `v`."""
+    """True bounds from any `v` and any plan with no repeated entry. It is optimal if it meets `tolerance`."""
     u, v = feasible_potentials(problem, v, run)
     flows = _usable_flows(problem, plan)
     if any(side.exact for side in sides_of(problem)):
         flows = _meeting_exact_side(problem, flows, u, v, run)
     run.lap("pricing")
-    return answer_of(problem, status, flows.tidied(), u, v)
+    candidate = Candidate(flows, u, v, feasible=True)
+    return (tolerance and certify(problem, candidate, run, tolerance)) or measured(problem, candidate, status)

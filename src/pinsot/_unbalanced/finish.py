@@ -12,14 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pinsot import _core
+from pinsot._certificate import Candidate, certify, measured
+from pinsot._certificate.objective import Side, penalised_answer, sides_of, stranded_potentials
 from pinsot._costs.sparse import rows_of, with_more_entries
 from pinsot._methods.answer import Answer, Handover
 from pinsot._methods.run import Run
 from pinsot._problem import Problem
 from pinsot._result import Status
-from pinsot._types import EPSILON, Floats, dot
-from pinsot._unbalanced.bounds import feasible_potentials, with_weightless_nodes
-from pinsot._unbalanced.objective import Flows, Side, answer_of, sides_of, stranded_potentials
+from pinsot._types import EPSILON, Floats
+from pinsot._unbalanced.bounds import feasible_potentials
 from pinsot._unbalanced.reach import (
     TIGHT,
     best_u,
@@ -27,13 +28,13 @@ from pinsot._unbalanced.reach import (
     entries_for_columns,
     entries_for_rows,
     require_reachable,
+    where_weighted,
 )
 
 KEEP = 6  # entries for each node, that a pass may add
 FAR_SHIFT = 1e3  # typical costs: a common shift of the potentials beyond this would cost them their digits
 LIGHTEST = 1e-300  # of the total: a positive weight is not scaled below it
 WEIGHTLESS = 1e-270  # of the total: near the allowance of cpp/unbalanced/marginals.hpp, so as good as no mass
-CERTAIN_GAP = 1e-11  # of the objective's terms: far above their rounding
 
 Ending = _core.ActiveSetEnding
 
@@ -123,13 +124,15 @@ def _first_entries(problem: Problem, start: Handover | None, run: Run) -> Listed
     return listed
 
 
-def _flows(state: _core.ActiveSetSnapshot, m: int, unit: float) -> Flows:
+def _flows(state: _core.ActiveSetSnapshot, m: int, unit: float) -> _core.Coupling:
     children = np.flatnonzero(state.parents >= 0)
     parents = state.parents[children]
     with np.errstate(under="ignore", over="ignore"):
         masses = state.flows[children] * unit
+    if not masses.max(initial=0.0) < 1e300:
+        raise _too_heavy()
     rows, columns = np.minimum(children, parents), np.maximum(children, parents) - m
-    return Flows(rows, columns, masses, state.costs[children]).tidied()
+    return _core.Coupling(rows, columns, masses, state.costs[children], m, state.parents.size - m)
 
 
 def _too_heavy() -> ValueError:
@@ -161,16 +164,6 @@ def _released(problem: Problem, frame: Frame, u: Floats, v: Floats, run: Run) ->
     return u, v
 
 
-def _is_certain(problem: Problem, flows: Flows, answer: Answer) -> bool:
-    """False if the penalties are so strong that the masses' rounding shows in the value."""
-    rows, columns = sides_of(problem)
-    with np.errstate(over="ignore", under="ignore"):
-        terms = np.abs(flows.costs) + np.abs(answer.u[flows.rows]) + np.abs(answer.v[flows.columns])
-        size = dot(terms, flows.masses) + abs(answer.value)
-    floor = sum(side.divergence(side.weights * (1 + 2**-40)) for side in (rows, columns))
-    return answer.value - answer.lower_bound <= CERTAIN_GAP * size + floor
-
-
 class _Finish:
     """The rounds in one frame."""
 
@@ -192,9 +185,9 @@ class _Finish:
         self.pivots, self.balancings = solver.pivots, solver.balancings
         state = solver.snapshot()
         self.u, self.v = state.potentials[:m], state.potentials[m:]
-        self.flows = _flows(state, m, self.frame.unit)
-        if ending == Ending.overflow or not self.flows.masses.max(initial=0.0) < 1e300:
+        if ending == Ending.overflow:
             raise _too_heavy()
+        self.flows = _flows(state, m, self.frame.unit)
         self.run.lap("simplex")
         return ending
 
@@ -204,7 +197,7 @@ class _Finish:
         v = self.v - TIGHT * np.abs(self.v)
         u, violated = problem.cost.price(v, self.u - TIGHT * np.abs(self.u), _keep(problem), run.threads)
         run.counts["passes"] += 1
-        figures = answer_of(problem, Status.STALLED, self.flows, u + shift, v - shift)
+        figures = penalised_answer(problem, Status.STALLED, self.flows, u + shift, v - shift)
         run.lap("pricing")
         run.record("finish", figures.value, figures.lower_bound, figures.marginal_error)
         return violated
@@ -231,10 +224,8 @@ class _Finish:
         return bool(min(np.abs(self.u + shift).min(), np.abs(self.v - shift).min()) < abs(shift) / 2)
 
     def listed(self) -> Listed:
-        m, n = self.problem.cost.shape
         flows = self.flows
-        costs = _core.Entries(np.searchsorted(flows.rows, np.arange(m + 1)), flows.columns, flows.costs, n)
-        return Listed(costs, flows.masses)
+        return Listed(_core.Entries(flows.starts(), flows.columns, flows.costs, self.v.size), flows.masses)
 
 
 def finish_unbalanced(problem: Problem, run: Run, start: Handover | None) -> Answer:
@@ -252,13 +243,13 @@ def finish_unbalanced(problem: Problem, run: Run, start: Handover | None) -> Ans
 
     u, v = finish.u + finish.frame.shift, finish.v - finish.frame.shift
     if status is Status.OPTIMAL:
-        u, v = with_weightless_nodes(problem, *_released(problem, finish.frame, u, v, run), run)
-    else:
-        u, v = feasible_potentials(problem, v, run)
-    answer = answer_of(problem, status, finish.flows, u, v)
+        u, v = _released(problem, finish.frame, u, v, run)
+        candidate = Candidate(finish.flows, where_weighted(problem.a, u), where_weighted(problem.b, v), True)
+        if answer := certify(problem, candidate, run):
+            return answer
+        figures = measured(problem, candidate, status)
+        if not (math.isfinite(figures.value) and math.isfinite(figures.lower_bound)):
+            raise _too_heavy()
+    candidate = Candidate(finish.flows, *feasible_potentials(problem, v, run))
     run.lap("pricing")
-    if status is Status.OPTIMAL and not (math.isfinite(answer.value) and math.isfinite(answer.lower_bound)):
-        raise _too_heavy()
-    if status is Status.OPTIMAL and not _is_certain(problem, finish.flows, answer):
-        return answer._replace(status=Status.STALLED)
-    return answer
+    return measured(problem, candidate, Status.STALLED if status is Status.OPTIMAL else status)

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from pinsot import _core
+from pinsot._certificate import Candidate, marginals_of
 from pinsot._costs.cloud import CloudCost
-from pinsot._methods.answer import Answer
-from pinsot._methods.run import Run
 from pinsot._problem import Problem
-from pinsot._reductions.certificate import Potentials, certified, marginals_of, noted
 
 IS_SQUARED = {"sqeuclidean": True, "euclidean": False, "cityblock": False}
 
 
-def solve_line(problem: Problem, cost: CloudCost, run: Run) -> Answer | None:
+class Proposal(NamedTuple):
+    name: str
+    candidate: Candidate
+    near: bool = False  # if it fails, only the entries' own rounding has moved the optimum
+
+
+def on_a_line(problem: Problem, cost: CloudCost) -> Proposal | None:
     """The closed form. The Monge property makes its potentials feasible, so no pass is needed."""
     if cost.metric not in IS_SQUARED:
         return None
     solution = _core.solve_line(cost.x[:, 0], cost.y[:, 0], marginals_of(problem), IS_SQUARED[cost.metric])
-    potentials = Potentials(solution.duals.u, solution.duals.v)
-    return noted("line", certified(problem, solution.plan, potentials, run), run)
+    return Proposal("line", Candidate(solution.plan, solution.duals.u, solution.duals.v, feasible=True))

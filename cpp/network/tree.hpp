@@ -23,7 +23,10 @@ struct Tree {
     Index parent, size;  // size counts the subtree
     Index last;          // the subtree's last node in preorder
     bool up;
-    Mass flow;
+    union {
+      Mass flow;
+      double real_flow;  // under penalties, where masses have any size
+    };
     double cost;  // of the arc to the parent; under the root, the potential less the root's
   };
 

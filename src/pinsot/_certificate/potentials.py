@@ -1,24 +1,18 @@
-"""The checks that a reduction's plan and potentials must pass, and the mending of their rounding."""
+"""What a candidate's potentials may still need: completing, centring, and the mending of their rounding."""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from pinsot import _core
-from pinsot._methods.answer import Answer
-from pinsot._methods.repair import Feasible, bounded_answer
+from pinsot._certificate.objective import stranded_potentials
 from pinsot._methods.run import Run
 from pinsot._problem import Problem
-from pinsot._result import Status
 from pinsot._types import EPSILON, Floats, Indices, dot
 
-# Shares of |C| + |u| + |v|. The guarantee is 64 roundings; the rest is for the checks' own.
-PRICING_SLACK = 24 * EPSILON  # of |u| + |v| alone
-PLAN_SLACK = 48 * EPSILON
-INFLATION = 15  # times (m + n) and the plan's largest cost: the most that potentials may be on average
+PRICING_SLACK = _core.CERTAIN_SLACK / 2  # of |u| + |v|: less than the plan is allowed, so that mending ends
 MENDABLE = 2.0**-36  # of the problem's scale: a larger violation is no rounding
 MOST_MENDS = 64  # rounds, each of which reads only the columns that the last one changed
 CENTRED = 256 * EPSILON  # of the potentials' size: a smaller shift would only add rounding
@@ -40,6 +34,19 @@ def coupling_of(problem: Problem, rows: Indices, columns: Indices, masses: Float
     return _core.Coupling(
         rows, columns, masses[order], problem.cost.pairs(rows, columns), *problem.cost.shape
     )
+
+
+def completed(problem: Problem, u: Floats, v: Floats, run: Run) -> Potentials:
+    """Those that are -inf become the largest that are feasible, or that a penalised node can gain from."""
+    if u.min() == -np.inf or v.min() == -np.inf:
+        ceilings = [
+            stranded_potentials(penalty) or np.inf for penalty in problem.penalties or (np.inf, np.inf)
+        ]
+        u, v, passes = _core.complete_potentials(
+            problem.cost.pricer, u, v, ceilings[0], ceilings[1], run.threads
+        )
+        run.counts["passes"] += passes
+    return Potentials(u, v)
 
 
 def centring_shift(problem: Problem, potentials: Potentials) -> float:
@@ -80,7 +87,7 @@ def mended(problem: Problem, plan: _core.Coupling, potentials: Potentials, run: 
         run.lap("pricing")
         u = np.where(least < limit, least, u)
         excess = costs - u[rows] - v[columns]
-        loose = excess > PLAN_SLACK * (np.abs(costs) + np.abs(u[rows]) + np.abs(v[columns]))
+        loose = excess > _core.CERTAIN_SLACK * (np.abs(costs) + np.abs(u[rows]) + np.abs(v[columns]))
         if not loose.any():
             return Potentials(u, v)
         if not excess[loose].max() <= reach or run.stop:
@@ -88,43 +95,3 @@ def mended(problem: Problem, plan: _core.Coupling, potentials: Potentials, run: 
         np.maximum.at(v, columns[loose], costs[loose] - u[rows[loose]])
         raised = np.unique(columns[loose]).astype(np.intp)
     return None
-
-
-def answer_of(
-    status: Status, plan: _core.Coupling, potentials: Potentials, figures: _core.Measures
-) -> Answer:
-    entries = plan.starts(), np.array(plan.columns), plan.masses
-    error = figures.row_error + figures.column_error
-    return Answer(status, figures.value, figures.value, figures.lower_bound, error, *potentials, entries)
-
-
-def certified(problem: Problem, plan: _core.Coupling, feasible: Potentials | None, run: Run) -> Answer | None:
-    """The optimal answer, if a sorted forest and centred, feasible potentials pass the other checks."""
-    if feasible is None:
-        return None
-    figures = plan.measure(marginals_of(problem), *feasible, PLAN_SLACK)
-    run.lap("setup")
-    holds = (
-        figures.loose == 0
-        and max(figures.row_error, figures.column_error) <= 0.999 * problem.allowance * problem.total
-        and figures.potential_size <= INFLATION * sum(problem.cost.shape) * figures.largest_cost
-        and math.isfinite(figures.value + figures.lower_bound + figures.potential_size)
-    )
-    return answer_of(Status.OPTIMAL, plan, feasible, figures) if holds else None
-
-
-def unfinished(problem: Problem, status: Status, plan: _core.Coupling, v: Floats, run: Run) -> Answer:
-    """A feasible plan that a limit has cut short, with a true lower bound from any `v`."""
-    zeros = Potentials(np.zeros(problem.a.size), np.zeros(problem.b.size))
-    answer = answer_of(status, plan, zeros, plan.measure(marginals_of(problem), *zeros, PLAN_SLACK))
-    primal = Feasible(answer.plan, answer.value, dot(np.abs(plan.costs), plan.masses), answer.marginal_error)
-    return bounded_answer(problem, status, primal, v, run)
-
-
-def noted(name: str, answer: Answer | None, run: Run) -> Answer | None:
-    """Names the reduction in the statistics. If it ran no round of its own, its answer is the one record."""
-    if answer is not None:
-        run.notes["reduction"] = name
-        if not run.history:
-            run.record("finish", answer.value, answer.lower_bound, answer.marginal_error)
-    return answer

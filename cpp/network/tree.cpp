@@ -1,4 +1,4 @@
-#include "finish/tree.hpp"
+#include "network/tree.hpp"
 
 #include <algorithm>
 
@@ -10,12 +10,12 @@ void Tree::plant(const Forest& forest, Index m) {
   next.resize(root + 1);
   previous.resize(root + 1);
   Buffer<Index> first_child(root + 1, -1), sibling(root + 1, -1);
-  nodes[root] = {root, 1, root, true, 0, 0};
+  nodes[root] = {root, 1, root, true, {0}, 0};
   for (Index node = root; node-- > 0;) {
     const bool top = forest.parent[node] < 0;
     const bool up = node < m || (top && forest.flow[node] == 0);
     const Index parent = top ? root : forest.parent[node];
-    nodes[node] = {parent, 1, node, up, forest.flow[node], forest.cost[node]};
+    nodes[node] = {parent, 1, node, up, {forest.flow[node]}, forest.cost[node]};
     sibling[node] = std::exchange(first_child[parent], node);
   }
   for (Index node = root;;) {
@@ -37,7 +37,7 @@ Buffer<Index> Tree::arrange() {
   for (Index k = 0; k < root; ++k)
     largest[nodes[k].parent] = std::max(largest[nodes[k].parent], nodes[k].size);
   Buffer<Node> arranged(root + 1);
-  arranged[root] = {root, nodes[root].size, root - 1, true, 0, 0};
+  arranged[root] = {root, nodes[root].size, root - 1, true, {0}, 0};
   places[root] = root;
   largest[root] = free[root] = 0;
   for (Index k = next[root]; k != root; k = next[k]) {
@@ -50,7 +50,8 @@ Buffer<Index> Tree::arrange() {
       free[node.parent] += node.size;
     }
     free[k] = place + 1 + largest[k];
-    arranged[place] = {places[node.parent], node.size, place + node.size - 1, node.up, node.flow, node.cost};
+    arranged[place] = {places[node.parent], node.size, place + node.size - 1, node.up,
+                       {node.flow},         node.cost};
   }
   nodes = std::move(arranged);
   for (Index k = 0; k < root; ++k) link(k, k + 1);
@@ -94,8 +95,11 @@ void Tree::rehang(const Index* stem, Index stem_length, Index new_parent) {
     nodes[node].last = last;
 
   for (Index t = stem_length - 1; t > 0; --t) {
-    const Node& below = nodes[stem[t - 1]];
-    nodes[stem[t]] = {stem[t - 1], moved - below.size, last, !below.up, below.flow, below.cost};
+    Node& node = nodes[stem[t]] = nodes[stem[t - 1]];  // the arc between them turns round
+    node.parent = stem[t - 1];
+    node.size = moved - node.size;
+    node.last = last;
+    node.up = !node.up;
   }
   nodes[top].parent = new_parent;
   nodes[top].last = last;

@@ -10,20 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _core
+from pinsot._certificate import Candidate, coupling_of, marginals_of
+from pinsot._certificate.potentials import Potentials, centring_shift
 from pinsot._costs.base import Cost
-from pinsot._methods.answer import Answer
-from pinsot._methods.finish import new_finish, run_finish
-from pinsot._methods.run import Run
+from pinsot._direct.line import Proposal
 from pinsot._problem import Problem
-from pinsot._reductions.certificate import (
-    Potentials,
-    centring_shift,
-    certified,
-    coupling_of,
-    marginals_of,
-    mended,
-    noted,
-)
 from pinsot._types import EPSILON, Floats, Indices, spread_out
 
 SAMPLE = 24  # rows, and columns, that must fit the form
@@ -127,20 +118,6 @@ def _staircase_potentials(problem: Problem, rows: Indices, columns: Indices) -> 
     return Potentials((u + shift).astype(np.float64), (v - shift).astype(np.float64))
 
 
-def _with_empty_nodes(problem: Problem, potentials: Potentials, run: Run) -> Potentials:
-    """Nodes without mass take the largest potentials that are feasible."""
-    a, b, (u, v) = problem.a, problem.b, potentials
-    if not (np.isfinite(u).all() and np.isfinite(v).all()):
-        return potentials
-    if not a.all():
-        limit = np.where(a > 0, -np.inf, np.inf)
-        u = np.where(a > 0, u, problem.cost.price(np.where(b > 0, v, -np.inf), limit, 0, run.threads)[0])
-    if not b.all() and np.isfinite(u).all():
-        v = np.where(b > 0, v, problem.cost.column_softmin(u, 0.0, run.threads))
-    run.counts["passes"] += (not a.all()) + (not b.all())
-    return Potentials(u, v)
-
-
 def _order_is_clear(rest: Floats, form: str, misfit: float) -> bool:
     """An offset, or the gap between clusters, can make all else look like rounding beside it."""
     i, j = np.unravel_index(np.abs(rest).argmax(), rest.shape)
@@ -150,9 +127,7 @@ def _order_is_clear(rest: Floats, form: str, misfit: float) -> bool:
     return any(np.count_nonzero(side > CLEAR * misfit) >= SAMPLE // 4 for side in gaps)
 
 
-def _solve_in_order(
-    problem: Problem, positions: Positions, form: str, clear: bool, run: Run
-) -> Answer | None:
+def _in_order(problem: Problem, positions: Positions, form: str, clear: bool) -> Proposal | None:
     x, y = positions
     if not np.abs(x).max() + np.abs(y).max() < 1e150:
         return None
@@ -169,17 +144,11 @@ def _solve_in_order(
     else:
         potentials = Potentials(np.empty(x.size), np.empty(y.size))
         potentials.u[by_row], potentials.v[by_column] = line.duals.u, line.duals.v
-    potentials = _with_empty_nodes(problem, potentials, run)
-    answer = certified(problem, plan, mended(problem, plan, potentials, run), run)
-    if answer is not None or not (clear and np.isfinite(potentials.v).all()):
-        return answer
-    # The entries' own rounding has moved the optimum a little.
-    finish = new_finish(problem, run.threads)
-    finish.start_from_potentials(potentials.v)
-    return run_finish(problem, finish, run)
+    u, v = np.where(problem.a > 0, potentials.u, -np.inf), np.where(problem.b > 0, potentials.v, -np.inf)
+    return Proposal("sum" if form == "sum" else "line", Candidate(plan, u, v), clear)
 
 
-def solve_monge(problem: Problem, run: Run) -> Answer | None:
+def on_a_hidden_line(problem: Problem) -> Proposal | None:
     cost, (m, n) = problem.cost, problem.cost.shape
     if not _may_be_a_line(cost):
         return None
@@ -191,12 +160,11 @@ def solve_monge(problem: Problem, run: Run) -> Answer | None:
     rest = sample - sample[:, :1] - sample[0] + sample[0, 0]
     if np.abs(rest).max() <= FLAT * largest:
         anywhere = Positions(np.zeros(m), np.zeros(n))
-        return noted("sum", _solve_in_order(problem, anywhere, "sum", False, run), run)
+        return _in_order(problem, anywhere, "sum", False)
     misfit = largest * (NARROW_MISFIT if (sample.astype(np.float32) == sample).all() else MISFIT)
     form, positions = "distance", _positions_by_distance(cost, rows, columns, sample, misfit)
     if positions is None:
         form, positions = "product", _positions_by_product(cost, rows, columns, rest, misfit)
     if positions is None:
         return None
-    clear = _order_is_clear(rest, form, misfit)
-    return noted("line", _solve_in_order(problem, positions, form, clear, run), run)
+    return _in_order(problem, positions, form, _order_is_clear(rest, form, misfit))

@@ -3,43 +3,26 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from pinsot import _core
+from pinsot._certificate import Candidate, coupling_of
 from pinsot._costs.grid import grid_axes
-from pinsot._methods.answer import Answer
+from pinsot._direct.line import Proposal
 from pinsot._methods.run import Run
 from pinsot._problem import Problem, outward_vectors
-from pinsot._reductions.certificate import (
-    PLAN_SLACK,
-    Potentials,
-    answer_of,
-    certified,
-    coupling_of,
-    marginals_of,
-    mended,
-    noted,
-    unfinished,
-)
 from pinsot._types import EPSILON, Floats, Indices, spread_out
 
 SAMPLE = 4  # whole rows of a matrix that must be the grid's
 MISFIT = 4 * EPSILON  # of the grid's extent: what rounding does to a sum of differences
 
 
-class Flow(NamedTuple):
-    plan: _core.Coupling
-    potentials: Potentials
-    optimal: bool
-
-
-def _solve_flow(axes: list[Floats], a: Floats, b: Floats, problem: Problem, run: Run) -> Flow:
+def _solve_flow(axes: list[Floats], a: Floats, b: Floats, problem: Problem, run: Run) -> Candidate:
     """For weights in the grid's own order. Plan and potentials are feasible even if a limit ends it."""
     run.lap("setup")
     flow = _core.GridFlow(axes, _core.Marginals(a, b, problem.total, problem.allowance), run.seconds_left)
-    while not (optimal := flow.advance(run.seconds_left)):
+    while not flow.advance(run.seconds_left):
         run.record("finish", flow.value(), -math.inf, 0.0)
         if run.stop:
             break
@@ -52,13 +35,7 @@ def _solve_flow(axes: list[Floats], a: Floats, b: Floats, problem: Problem, run:
         u = np.where(a > 0, u, _core.transform_on_grid(axes, np.where(b > 0, v, -np.inf), False))
     if not b.all():
         v = np.where(b > 0, v, _core.transform_on_grid(axes, u, False))
-    return Flow(plan, Potentials(u, v), optimal)
-
-
-def _recorded(answer: Answer | None, run: Run) -> Answer | None:
-    if answer is not None and not run.stop:
-        run.record("finish", answer.value, answer.lower_bound, answer.marginal_error)
-    return noted("grid flow", answer, run)
+    return Candidate(plan, u, v, feasible=True)
 
 
 def _inverse(order: Indices) -> Indices:
@@ -67,23 +44,18 @@ def _inverse(order: Indices) -> Indices:
     return places
 
 
-def solve_grid(problem: Problem, run: Run) -> Answer | None:
+def flow_on_grid(problem: Problem, run: Run) -> Proposal | None:
     """A `Grid`. Potentials that are feasible on its edges are so for every pair, so no pass is needed."""
     grid, layout = problem.grid, problem.layout
     if grid is None or grid.metric != "cityblock":
         return None
     flow = _solve_flow(grid_axes(grid), *outward_vectors(layout, problem.a, problem.b), problem, run)
-    plan, (u, v) = flow.plan, flow.potentials
+    plan, u, v = flow[:3]
     if layout.row_order is not None and layout.column_order is not None:
         rows, columns = _inverse(layout.row_order)[plan.rows], _inverse(layout.column_order)[plan.columns]
         plan = _core.Coupling(rows, columns, plan.masses, plan.costs, *problem.shape)
         u, v = u[layout.row_order], v[layout.column_order]
-    answer = certified(problem, plan, Potentials(u, v), run) if flow.optimal else None
-    if answer is None and run.stop:
-        answer = answer_of(
-            run.stop, plan, Potentials(u, v), plan.measure(marginals_of(problem), u, v, PLAN_SLACK)
-        )
-    return _recorded(answer, run)
+    return Proposal("grid flow", Candidate(plan, u, v, feasible=True))
 
 
 def _axes_from(distances: Floats) -> list[Floats] | None:
@@ -115,16 +87,11 @@ def _grid_of_matrix(problem: Problem) -> list[Floats] | None:
     return axes
 
 
-def solve_grid_matrix(problem: Problem, run: Run) -> Answer | None:
+def flow_on_matrix(problem: Problem, run: Run) -> Proposal | None:
     """A matrix whose sampled rows are a grid's city-block distances. A pass over it has the last word."""
     axes = _grid_of_matrix(problem)
     if axes is None:
         return None
     flow = _solve_flow(axes, problem.a, problem.b, problem, run)
     plan = coupling_of(problem, flow.plan.rows, flow.plan.columns, flow.plan.masses)
-    answer = (
-        certified(problem, plan, mended(problem, plan, flow.potentials, run), run) if flow.optimal else None
-    )
-    if answer is None and run.stop and np.isfinite(plan.costs).all():
-        answer = unfinished(problem, run.stop, plan, flow.potentials.v, run)
-    return _recorded(answer, run)
+    return Proposal("grid flow", Candidate(plan, flow.u, flow.v))

@@ -1,9 +1,13 @@
-// Coupling: a sparse plan with the cost of each entry, and what every reduction needs to certify one.
+// Coupling: a sparse plan with the cost of each entry, and the mending of its rounding.
 #pragma once
 
 #include "support/numerics.hpp"
 
 namespace pinsot {
+
+constexpr double kHuge = 1e4;         // times the costs that the rest of the plan uses
+constexpr double kTrickle = 0x1p-48;  // of the total: what rounding leaves in a sum of weights
+constexpr double kLight = 0x1p-24;    // of the total: below this, a fixed-point mass has lost digits
 
 struct Coupling {
   Index height = 0;
@@ -43,8 +47,9 @@ struct Duals {
 };
 
 // Rounding in the weights shows as a trickle between far heavier nodes. Removes those that are negligible,
-// and those within the allowance that cross a huge entry. The other entries keep their order.
-void drop_trickles(Coupling& plan, const Marginals& weights);
+// and those within the allowance that cross a huge entry. The other entries keep their order. `missed` is the
+// marginal error that the plan has already.
+void drop_trickles(Coupling& plan, const Marginals& weights, double missed = 0);
 
 // Gives each light node its weight to the last digits, at the expense of its heaviest partner.
 void meet_light_weights(Coupling& plan, const Marginals& weights);
@@ -52,19 +57,6 @@ void meet_light_weights(Coupling& plan, const Marginals& weights);
 // The potentials u + shift and v - shift, derived afresh along the plan, which is a forest. A plain shift
 // would leave those that come near zero with the rounding of their old size.
 Duals shift_along(const Coupling& plan, const double* u, const double* v, double shift);
-
-// All of a certificate but the pass over the cost.
-struct Measures {
-  double value = 0;
-  double lower_bound = 0;
-  double row_error = 0;  // L1
-  double column_error = 0;
-  double potential_size = 0;  // <a, |u|> + <b, |v|>, over the total
-  double largest_cost = 0;    // in magnitude, on the plan
-  Offset loose = 0;           // entries where |C - u - v| is not within `slack` times |C| + |u| + |v|
-};
-Measures measure(const Coupling& plan, const Marginals& weights, const double* u, const double* v,
-                 double slack);
 
 // A sum that keeps its rounding errors apart. Unlike a Wide, it does not make each term wait for the last.
 class CompensatedSum {

@@ -5,7 +5,7 @@
 // shifts the offsets below it, in about sqrt(nodes) steps.
 #pragma once
 
-#include "finish/tree.hpp"
+#include "network/tree.hpp"
 #include "support/numerics.hpp"
 
 namespace pinsot {

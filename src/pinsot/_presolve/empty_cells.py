@@ -20,12 +20,10 @@ from pinsot._costs.grid import cell_points, grid_axes, points_at
 from pinsot._costs.intake import Layout
 from pinsot._costs.point_cloud import PLAIN_METRICS
 from pinsot._plans import ExactPlan
-from pinsot._reductions.shared_mass import LEAST_SHARED, TRUE_METRICS
+from pinsot._presolve.shared_mass import LEAST_SHARED, TRUE_METRICS
 from pinsot._result import Result, deferred
 from pinsot._settings import Settings
 from pinsot._types import EPSILON, Floats, Indices
-
-SolveArguments = Callable[[Any, Any, Any, Settings], Result]
 
 LEAST_POINTS = 256  # on both sides together: with fewer, the empty ones cost nothing
 # The largest share of the points that may be lit:
@@ -34,6 +32,13 @@ MOST_LIT_FOR_FLOW = 1 / 16  # beyond it, the flow on a city-block grid's edges i
 MOST_STORED = 2**16  # pairs of lit points: up to here a matrix is the quickest cost
 MARGIN = 256 * EPSILON  # of the largest potentials: more than a triangle of three certificates is off by
 LARGEST_COORDINATE = 1e100  # beyond it, the general path decides whether distances could overflow
+
+
+class LitPoints(NamedTuple):
+    """This reduction works on the caller's own arguments, since taking in all the points is its main cost."""
+
+    smaller: tuple[Any, Any, Any, Settings]  # cost, a, b
+    undo: Callable[[Result], Result]
 
 
 class Side(NamedTuple):
@@ -148,9 +153,9 @@ def _lit_start(warm_start: Any, sides: list[Side]) -> tuple[Floats, ...] | None:
     return tuple(start)
 
 
-def solve_lit_points(
-    cost: Grid | PointCloud, a: Any, b: Any, settings: Settings, solve: SolveArguments
-) -> Result | None:
+def lit_points(cost: Any, a: Any, b: Any, settings: Settings) -> LitPoints | None:
+    if not (isinstance(cost, Grid | PointCloud) and settings.leaves_the_method_open):
+        return None
     plain = isinstance(cost, Grid) or (cost.metric in PLAIN_METRICS and cost.power == 1)
     sides = _lit_sides(cost, a, b) if plain else None
     if sides is None or not _reach(cost) < LARGEST_COORDINATE:
@@ -160,14 +165,18 @@ def solve_lit_points(
         if settings.warm_start is None:
             return None
     rows, columns = sides
-    lit = solve(
-        _lit_cost(cost, rows.lit, columns.lit, settings.threads), rows.weights, columns.weights, settings
-    )
-    builders = {
-        "potentials": lambda: _all_potentials(cost, rows, columns, lit.potentials, settings.threads),
-        "_plan": lambda: _whole_plan(rows, columns, lit),
-    }
-    same = {field.name: getattr(lit, field.name) for field in fields(Result) if field.name not in builders}
-    inner = lit.stats.get("reduction")
-    same["stats"] = lit.stats | {"reduction": "empty cells" + (f", {inner}" if inner else "")}
-    return deferred(builders, **same)
+
+    def undo(lit: Result) -> Result:
+        builders = {
+            "potentials": lambda: _all_potentials(cost, rows, columns, lit.potentials, settings.threads),
+            "_plan": lambda: _whole_plan(rows, columns, lit),
+        }
+        same = {
+            field.name: getattr(lit, field.name) for field in fields(Result) if field.name not in builders
+        }
+        inner = lit.stats.get("reduction")
+        same["stats"] = lit.stats | {"reduction": "empty cells" + (f", {inner}" if inner else "")}
+        return deferred(builders, **same)
+
+    smaller = _lit_cost(cost, rows.lit, columns.lit, settings.threads)
+    return LitPoints((smaller, rows.weights, columns.weights, settings), undo)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pinsot._methods.answer import Answer, PlanEntries
+from pinsot import _core
+from pinsot._methods.answer import Answer
 from pinsot._problem import Problem
 from pinsot._result import Status
 from pinsot._types import Floats, Indices, dot
@@ -68,22 +69,6 @@ class Side(NamedTuple):
             return self.penalty * float(np.maximum(terms, 0.0).sum())
 
 
-class Flows(NamedTuple):
-    """A plan's entries, with their costs."""
-
-    rows: Indices
-    columns: Indices
-    masses: Floats
-    costs: Floats
-
-    def tidied(self) -> Flows:
-        """The non-zeros, sorted by row and then by column."""
-        kept = np.flatnonzero(self.masses)
-        keys = self.rows[kept].astype(np.int64) << 32 | self.columns[kept]
-        kept = kept[np.argsort(keys)]
-        return Flows(self.rows[kept], self.columns[kept], self.masses[kept], self.costs[kept])
-
-
 def sums_of(nodes: Indices, masses: Floats, size: int) -> Floats:
     """Each node's mass, to its own rounding however many entries it has and however light it is."""
     rough = np.bincount(nodes, masses, size)[nodes]
@@ -113,8 +98,8 @@ def balancing_shift(rows: Side, columns: Side, u: Floats, v: Floats) -> float:
     return (rows.log_total(u) - columns.log_total(v)) / (1 / rows.penalty + 1 / columns.penalty)
 
 
-def answer_of(problem: Problem, status: Status, flows: Flows, u: Floats, v: Floats) -> Answer:
-    """The figures of a tidied plan and of feasible potentials."""
+def penalised_answer(problem: Problem, status: Status, flows: _core.Coupling, u: Floats, v: Floats) -> Answer:
+    """The figures of a plan and of feasible potentials."""
     rows, columns = sides_of(problem)
     row_sums = sums_of(flows.rows, flows.masses, u.size)
     column_sums = sums_of(flows.columns, flows.masses, v.size)
@@ -122,5 +107,5 @@ def answer_of(problem: Problem, status: Status, flows: Flows, u: Floats, v: Floa
         linear = dot(flows.costs, flows.masses)
         error = np.abs(row_sums - rows.targets(u)).sum() + np.abs(column_sums - columns.targets(v)).sum()
     value = linear + rows.divergence(row_sums) + columns.divergence(column_sums)
-    plan: PlanEntries = (np.searchsorted(flows.rows, np.arange(u.size + 1)), flows.columns, flows.masses)
+    plan = flows.starts(), np.array(flows.columns), flows.masses
     return Answer(status, value, linear, dual_objective(problem, u, v), float(error), u, v, plan)

@@ -1,16 +1,13 @@
-#include "reductions/coupling.hpp"
+#include "certificate/coupling.hpp"
 
 #include <numeric>
 
 namespace pinsot {
 namespace {
 
-constexpr double kHuge = 1e4;              // times the costs that the rest of the plan uses
 constexpr double kSmallShare = 0.25;       // of an entry's lighter end: less may be rounding between parts
 constexpr double kTrickleShare = 0x1p-20;  // of its lighter end: less is no part of that node's plan
-constexpr double kTrickle = 0x1p-48;       // of the total: what rounding leaves in a sum of weights
 constexpr double kAllTrickles = 0x1p-42;   // of the total: a quarter of what the marginals may be off by
-constexpr double kLight = 0x1p-24;         // of the total: below this, a fixed-point mass has lost digits
 
 template <class T>
 void gather(Buffer<T>& values, const Buffer<Offset>& order) {
@@ -33,24 +30,6 @@ void remove_entries(Coupling& plan, Unwanted unwanted) {
   plan.columns.resize(kept);
   plan.masses.resize(kept);
   plan.costs.resize(kept);
-}
-
-// The L1 error of one marginal.
-double error_of(const Buffer<Index>& nodes, const Buffer<double>& masses, const double* weights,
-                Index count) {
-  double error = 0;
-  if (std::is_sorted(nodes.begin(), nodes.end())) {
-    for (Offset k = 0, e = 0; k < count; ++k) {
-      CompensatedSum sum;
-      for (; e < length(nodes) && nodes[e] == k; ++e) sum.add(masses[e]);
-      error += std::abs(sum.value() - weights[k]);
-    }
-    return error;
-  }
-  std::vector<CompensatedSum> sums(count);
-  for (Offset e = 0; e < length(nodes); ++e) sums[nodes[e]].add(masses[e]);
-  for (Index k = 0; k < count; ++k) error += std::abs(sums[k].value() - weights[k]);
-  return error;
 }
 
 }  // namespace
@@ -82,7 +61,7 @@ void Coupling::write_starts(Offset* starts) const {
   std::partial_sum(starts, starts + height + 1, starts);
 }
 
-void drop_trickles(Coupling& plan, const Marginals& weights) {
+void drop_trickles(Coupling& plan, const Marginals& weights, double missed) {
   const auto below = [&](Offset e, double of_total, double of_ends) {
     return plan.masses[e] <= of_total * weights.total &&
            plan.masses[e] < of_ends * std::min(weights.a[plan.rows[e]], weights.b[plan.columns[e]]);
@@ -95,7 +74,7 @@ void drop_trickles(Coupling& plan, const Marginals& weights) {
     if (!small) ordinary = std::max(ordinary, std::abs(plan.costs[e]));
   }
   if (!any) return;
-  double budget = 0.99 * weights.allowance * weights.total;
+  double budget = 0.99 * weights.allowance * weights.total - missed;
   const auto affordable = [&](Offset e) {
     if (plan.masses[e] > budget) return false;
     budget -= plan.masses[e];
@@ -176,35 +155,6 @@ Duals shift_along(const Coupling& plan, const double* u, const double* v, double
   Duals duals;
   for (Index k = 0; k < count; ++k) (k < m ? duals.u : duals.v).push_back(levels[k].high);
   return duals;
-}
-
-Measures measure(const Coupling& plan, const Marginals& weights, const double* u, const double* v,
-                 double slack) {
-  Measures measures;
-  CompensatedSum value;
-  for (Offset e = 0; e < plan.size(); ++e) {
-    const double cost = plan.costs[e];
-    const double at_row = u[plan.rows[e]];
-    const double at_column = v[plan.columns[e]];
-    const double allowed = slack * std::abs(cost) + slack * std::abs(at_row) + slack * std::abs(at_column);
-    measures.loose += !(std::abs(cost - at_row - at_column) <= allowed);
-    measures.largest_cost = std::max(measures.largest_cost, std::abs(cost));
-    value.add(cost * plan.masses[e]);
-  }
-  CompensatedSum bound;
-  const auto add_side = [&](const double* side, const double* potentials, Index count) {
-    for (Index k = 0; k < count; ++k) {
-      bound.add(side[k] * potentials[k]);
-      measures.potential_size += side[k] / weights.total * std::abs(potentials[k]);
-    }
-  };
-  add_side(weights.a, u, plan.height);
-  add_side(weights.b, v, plan.width);
-  measures.value = value.value();
-  measures.lower_bound = bound.value();
-  measures.row_error = error_of(plan.rows, plan.masses, weights.a, plan.height);
-  measures.column_error = error_of(plan.columns, plan.masses, weights.b, plan.width);
-  return measures;
 }
 
 }  // namespace pinsot

@@ -1,4 +1,4 @@
-#include "finish/potentials.hpp"
+#include "network/potentials.hpp"
 
 #include "support/tuning.hpp"
 

@@ -1,0 +1,106 @@
+"""The rules of docs/guarantees.md, for the solver. `cpp/certificate/certify.hpp` has those of a vertex."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pinsot import _core
+from pinsot._certificate.objective import penalised_answer, sides_of
+from pinsot._certificate.potentials import completed, marginals_of, mended
+from pinsot._methods.answer import Answer
+from pinsot._methods.run import Run
+from pinsot._problem import Problem
+from pinsot._result import Status
+from pinsot._types import EPSILON, Floats, dot
+
+INFLATION = 8  # times the nodes and the mean cost used: no path of the plan explains larger potentials
+PENALISED_GAP = 1e-11  # of the objective's terms: far above their rounding
+PENALISED_MISFIT = 2.0**-40  # of each weight: the rounding that a penalty may turn into a cost
+
+
+class Candidate(NamedTuple):
+    """A feasible plan, and potentials for it. Those that are -inf are left to be completed."""
+
+    plan: _core.Coupling
+    u: Floats
+    v: Floats
+    feasible: bool = False  # whether a pass or a theorem has shown that no pair is violated
+    lowest_cost: float = 0.0  # that the method has met: a negative entry can force potentials apart
+
+
+class Tolerance(NamedTuple):
+    """The rule with no finish: ``value - lower bound <= tol * sum(|C| X)``, or nearly so if that is zero."""
+
+    tol: float
+    least_cost: float  # the size of the smallest entries
+
+    def allowed_gap(self, problem: Problem, magnitude: float, u: Floats, v: Floats) -> float:
+        """Potentials as large as a huge unused entry must not raise the floor until any gap passes."""
+        v = np.where(problem.b > 0, v, 0.0)
+        shift = (dot(problem.a, u) - dot(problem.b, v)) / (2 * problem.total)
+        size = dot(problem.a, np.abs(u - shift)) + dot(problem.b, np.abs(v + shift))
+        ordinary = sum(problem.shape) * (magnitude or problem.total * self.least_cost)
+        if size > INFLATION * ordinary and problem.penalties is None:
+            return self.tol * magnitude - 3 * _core.CERTAIN_SLACK * size  # their rounding could hide as much
+        # A penalty turns the rounding of its marginal into a cost.
+        stiffness = sum(penalty for penalty in problem.penalties or () if penalty < math.inf)
+        floor = _core.CERTAIN_SLACK * (min(size, ordinary) + magnitude)
+        return self.tol * magnitude + floor + stiffness * problem.total * (2 * EPSILON) ** 2
+
+
+def _balanced(problem: Problem, candidate: Candidate, status: Status) -> tuple[Answer, _core.Certificate]:
+    plan, u, v = candidate[:3]
+    found = plan.certify(marginals_of(problem), u, v, candidate.lowest_cost)
+    entries, error = (
+        (plan.starts(), np.array(plan.columns), plan.masses),
+        found.row_error + found.column_error,
+    )
+    return Answer(status, found.value, found.value, found.lower_bound, error, u, v, entries), found
+
+
+def measured(problem: Problem, candidate: Candidate, status: Status) -> Answer:
+    """The answer of a solve that has not proved its plan optimal. The potentials are feasible."""
+    if problem.penalties is None:
+        return _balanced(problem, candidate, status)[0]
+    return penalised_answer(problem, status, *candidate[:3])
+
+
+def _closes_penalised_gap(problem: Problem, plan: _core.Coupling, answer: Answer) -> bool:
+    """False if the penalties are so strong that the masses' rounding shows in the value."""
+    terms = np.abs(plan.costs) + np.abs(answer.u[plan.rows]) + np.abs(answer.v[plan.columns])
+    size = dot(terms, plan.masses) + abs(answer.value)
+    floor = sum(side.divergence(side.weights * (1 + PENALISED_MISFIT)) for side in sides_of(problem))
+    return -math.inf < answer.value - answer.lower_bound <= PENALISED_GAP * size + floor < math.inf
+
+
+def certify(
+    problem: Problem, candidate: Candidate, run: Run, tolerance: Tolerance | None = None
+) -> Answer | None:
+    """The optimal answer, if the candidate is one: as a vertex, or else to the tolerance."""
+    plan = candidate.plan
+    if not (candidate.u.max() < np.inf and candidate.v.max() < np.inf):
+        return None
+    potentials = completed(problem, candidate.u, candidate.v, run)
+    if (feasible := potentials if candidate.feasible else mended(problem, plan, potentials, run)) is None:
+        return None
+    u, v = feasible
+    if problem.penalties is None:
+        answer, found = _balanced(problem, candidate._replace(u=u, v=v), Status.OPTIMAL)
+        holds, magnitude = found.holds, found.mean_cost * problem.total
+        if tolerance is None and found.levels.size:
+            answer = answer._replace(levels=found.levels)
+    else:
+        answer = penalised_answer(problem, Status.OPTIMAL, plan, u, v)
+        holds, magnitude = (
+            plan.is_tight(u, v) and _closes_penalised_gap(problem, plan, answer),
+            abs(answer.value),
+        )
+    if tolerance is not None:
+        holds = (
+            answer.value - answer.lower_bound <= tolerance.allowed_gap(problem, magnitude, u, v) < math.inf
+        )
+    run.lap("pricing")
+    return answer if holds else None

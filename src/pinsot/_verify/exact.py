@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from pinsot._verify.cycles import check_blurred_parts
 from pinsot._verify.figures import DENSE_PLAN_ENTRIES, check_figures, check_sums, distance
 from pinsot._verify.marginals import MARGINAL_TOL, Marginals
 from pinsot._verify.numerics import (
@@ -118,14 +119,16 @@ class _Certificate:
         if not self.marginals.balanced:
             yield from self._check_forest()
             yield from self._check_targets()
-        if self._inflated():
+        if self._inflated(by_one_entry=True):
             yield self._inflation()
+        elif self.marginals.balanced:
+            yield from check_blurred_parts(self.cost, tally, self.mass)
 
     def check_gap(self, tol: float) -> Failures:
         gap, allowed = self.value - self.bound, tol / EPS * self.magnitude_rounding
         if not gap <= allowed + self.floor < np.inf:
             yield "tolerance", f"the gap per unit of mass is {gap:.3g}, above {allowed + self.floor:.3g}"
-        elif self._inflated():
+        elif self._inflated(by_one_entry=not self.marginals.balanced):
             # Rounding is then no excuse: it counts against the gap.
             hidden = (64 * self.tally.worst[0] + 2) * self.potential_rounding
             if not gap + hidden <= allowed:
@@ -180,12 +183,14 @@ class _Certificate:
         """The penalty on a relative error of `misfit` in every marginal."""
         return sum(self.marginals.finite_penalties) * misfit**2 * self.moved
 
-    def _inflated(self) -> bool:
-        """Whether the potentials are larger than the plan's costs can explain."""
+    def _inflated(self, *, by_one_entry: bool) -> bool:
+        """Whether the potentials are larger than the plan's mean cost can explain, or else any one entry."""
         most = INFLATION * self.marginals.nodes
         if self.potential_rounding <= most * self.primal_rounding + TINY:
             return False
-        if scale := max(self._dearest_used(), -self.tally.lowest):
+        if not by_one_entry and self.primal_rounding:
+            return True
+        if by_one_entry and (scale := max(self._dearest_used(), -self.tally.lowest)):
             return not self.potential_rounding <= most * EPS * scale * self.moved
         return not self.potential_rounding <= FREE_PLAN_INFLATION * EPS * self._unit() * self.reference
 

@@ -20,6 +20,7 @@ from pinsot._verify.tallies import ExactTally, Tally
 TILE = 1 << 16  # entries: a tile and its temporaries stay in cache
 TILE_LENGTH = 1 << 13
 SEARCHED_PAIRS = 1 << 18  # between points: with more, bounds are quicker than reading every pair
+LARGE_CLOUD_PAIRS = 1 << 20  # with more, a plan is held only to the rounding of its potentials
 
 
 class Reader(Protocol):
@@ -55,6 +56,10 @@ def open_cost(cost: Any) -> Reader:
         by_columns = abs(cost.strides[0]) < abs(cost.strides[1])
         return _BlockReader(cost.shape, lambda rows, columns: cost[rows, columns], tall=by_columns)
     return _DaskReader(cost)
+
+
+def is_large_cloud(cost: Reader) -> bool:
+    return isinstance(cost, _PointReader) and cost.shape[0] * cost.shape[1] > LARGE_CLOUD_PAIRS
 
 
 class _BlockReader:

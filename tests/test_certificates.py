@@ -1,0 +1,123 @@
+"""Inputs on which huge entries, slivers of mass or rounded weights can spoil an answer or its check."""
+
+import dask.array
+import numpy as np
+import ot
+import pytest
+import scipy.sparse
+from scipy.linalg import block_diag
+from scipy.spatial.distance import cdist
+from test_verify_forgeries import forge
+
+import pinsot
+
+FORMS = {
+    "matrix": lambda cost: cost,
+    "sparse": scipy.sparse.csr_array,
+    "dask": lambda cost: dask.array.from_array(cost, chunks=(len(cost) // 2, len(cost))),
+}
+
+
+def solved(cost, a=None, b=None, **arguments):
+    result = pinsot.solve(cost, a, b, **arguments)
+    assert result.status == "optimal"
+    assert not pinsot.verify(cost, a, b, result).failures
+    return result
+
+
+def gated(rng, n, gate):
+    """Two blocks, of which the first has one row too many."""
+    cost = rng.random((n, n))
+    cost[: n // 2 + 1, n // 2 :] = cost[n // 2 + 1 :, : n // 2] = gate
+    return cost
+
+
+def ungated_cost(cost, plan):
+    return (plan * cost)[cost < 2].sum()
+
+
+@pytest.mark.parametrize("gate", [1e9, 1e15, 1e300])
+@pytest.mark.parametrize(
+    ("n", "form", "method"),
+    [
+        (4, "matrix", None),
+        (30, "sparse", None),
+        (30, "dask", None),
+        (60, "matrix", "pins"),
+        (300, "matrix", None),
+    ],
+)
+def test_a_gate_that_must_be_used_spoils_no_other_pair(rng, n, form, method, gate):
+    cost = gated(rng, n, gate)
+    plan = solved(FORMS[form](cost), method=method).plan
+    best = ot.emd([], [], np.minimum(cost, 2.0 * n))  # so low a gate is still never traded for other pairs
+    assert np.count_nonzero(plan[cost == gate]) == 1
+    assert ungated_cost(cost, plan) == pytest.approx(ungated_cost(cost, best), rel=1e-11)
+
+
+@pytest.mark.parametrize("gates", [(1e15, 1e15), (1e14, 1e200)])
+def test_weighted_blocks_behind_gates_of_two_sizes(rng, gates):
+    cost, a, b = rng.random((3, 60, 60))
+    a, b = a[0] / a[0].sum(), b[0] / b[0].sum()
+    lowered, block = cost.copy(), np.arange(60) // 20
+    for k in (0, 1):
+        across = (block[:, None] <= k) != (block <= k)
+        cost[across], lowered[across] = gates[k], 100.0 if gates[k] == gates[0] else 1e4
+    best = ot.emd(a, b, lowered)
+    assert ungated_cost(cost, solved(cost, a, b).plan) == pytest.approx(ungated_cost(cost, best), rel=1e-9)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_verify_refuses_a_poor_plan_beside_a_gate(rng, form):
+    cost, weights = gated(rng, 40, 1e15), np.full(40, 1 / 40)
+    u, v = np.where(np.arange(40) <= 20, 5e14, -5e14), np.where(np.arange(40) < 20, -5e14, 5e14)
+    forged = forge(cost, weights, weights, np.eye(40) / 40, u, v, None)
+    assert set(pinsot.verify(FORMS[form](cost), None, None, forged).failures) == {"inflation"}
+
+
+@pytest.mark.parametrize("tol", [None, 1e-10])
+def test_an_entry_that_no_plan_can_use_excuses_no_potentials(rng, tol):
+    blocks = rng.random((2, 30, 30))
+    cost = np.where(block_diag(*blocks) > 0, block_diag(*blocks), np.inf)
+    cost[0, 30] = -1e12
+    assert solved(cost).value == pytest.approx(sum(ot.emd2([], [], block) for block in blocks) / 2, rel=1e-12)
+    weights, u = np.full(60, 1 / 60), np.repeat([-1e14, 1e14], 30)
+    report = pinsot.verify(cost, None, None, forge(cost, weights, weights, np.eye(60) / 60, u, -u, tol))
+    assert set(report.failures) == {"inflation"}
+
+
+@pytest.mark.parametrize("tol", [None, 1e-10])
+def test_a_sliver_on_a_huge_entry_excuses_no_other_part(rng, tol):
+    blocks, sliver = rng.random((3, 20, 20)), 2e-12
+    cost = np.where(block_diag(*blocks) > 0, block_diag(*blocks), np.inf)
+    cost[0, 20] = 1e12
+    a, b, plan = np.full(60, 1 / 60), np.full(60, 1 / 60), np.eye(60) / 60
+    a[0], b[20], plan[0, 20] = a[0] + sliver, b[20] + sliver, sliver
+    result = solved(cost, a, b)
+    rest = sum(ot.emd2([], [], block) for block in blocks) / 3
+    assert ungated_cost(np.minimum(cost, 9), result.plan) == pytest.approx(rest, rel=1e-9)
+    plan[:40, :40] = result.plan[:40, :40]
+    u, v = (
+        np.append(side[:40], np.full(20, sign * 1e14))
+        for side, sign in zip(result.potentials, (1, -1), strict=True)
+    )
+    assert "inflation" in pinsot.verify(cost, a, b, forge(cost, a, b, plan, u, v, tol)).failures
+
+
+@pytest.mark.parametrize("seed", [17, 24])
+def test_no_trickle_reaches_a_cell_by_a_slack_entry(seed):
+    x, width = np.linspace(-1, 1, 16), 0.05 + 0.05 * (seed % 4)
+    a = np.exp(-(x[:, None] ** 2 + x**2) / (2 * width**2))
+    b = a * (1 + 0.1 * np.random.default_rng(seed).standard_normal(a.shape))
+    a, b, cells = a / a.sum(), b / b.sum(), np.argwhere(a > -1) * [1, 1e6]
+    result = solved(pinsot.Grid((16, 16), "euclidean", (1, 1e6)), a, b)
+    assert result.value == pytest.approx(ot.emd2(a.ravel(), b.ravel(), cdist(cells, cells)), rel=1e-9)
+
+
+@pytest.mark.parametrize("digits", [11, 12, 13])
+def test_weights_that_went_through_text(digits):
+    for seed in range(300):
+        rng = np.random.default_rng(seed)
+        x, a = rng.random((10, 2)), rng.random(10)
+        a, cost = a / a.sum(), cdist(x, x, ["euclidean", "sqeuclidean"][seed % 2])
+        assert 0 <= solved(cost, a, a.round(digits)).value <= 10 * 10.0**-digits

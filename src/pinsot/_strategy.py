@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _tuning as tuning
+from pinsot._bounded.entropic import solve_with_entropy
 from pinsot._bounded.exact import solve_with_dummies
 from pinsot._certificate import Candidate, certify, measured
 from pinsot._config import available_memory
@@ -175,9 +176,8 @@ def _sharpened(problem: Problem, answer: Answer, settings: Settings, run: Run) -
 def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
     """Solves by the fastest way that the settings allow, and notes it in `run.method`."""
     if settings.bounded:
-        if settings.reg is not None:
-            raise ValueError("mass and total variation are solved exactly; pass reg=None")
-        return solve_with_dummies(problem, settings, run, solve_problem)
+        solve = solve_with_dummies if settings.reg is None else solve_with_entropy
+        return solve(problem, settings, run, solve_problem)
     # Entries may be anything, NaN and the largest float included. The methods check what they rely on.
     with np.errstate(all="ignore"):
         answer = _by_a_shortcut(problem, settings, run) or _by_a_general_method(problem, settings, run)

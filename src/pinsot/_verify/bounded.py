@@ -12,11 +12,22 @@ import numpy as np
 import scipy.sparse
 
 from pinsot._verify.arrays import precision
+from pinsot._verify.entropic import PROBES, _check_stated_plan
 from pinsot._verify.figures import DENSE_PLAN_ENTRIES, check_figures, check_sums, distance
 from pinsot._verify.marginals import MARGINAL_TOL, NARROW_MARGINAL_TOL, _read_weights
-from pinsot._verify.numerics import EPS, INFLATION, ROUNDING, TINY, Failures, Floats, Indices, group_sums
+from pinsot._verify.numerics import (
+    EPS,
+    INFLATION,
+    MAX_EXPONENT_NOISE,
+    ROUNDING,
+    TINY,
+    Failures,
+    Floats,
+    Indices,
+    group_sums,
+)
 from pinsot._verify.reading import Reader
-from pinsot._verify.tallies import ExactTally
+from pinsot._verify.tallies import EntropicTally, ExactTally
 
 HUGE = 1e4  # times the plan's other costs: a sliver of mass on a dearer entry explains no potential
 
@@ -87,8 +98,50 @@ def check_bounded(cost: Reader, a: Any, b: Any, potentials: Pair, result: Any, t
         yield "settings", "a result under total variation has penalties"
     elif failures := list((claim := _Claim(a, b, potentials, result)).check_bounds()):
         yield from failures
+    elif result.reg:
+        yield from _check_entropic(cost, claim, result, tol or 0.0)
     else:
         yield from _check_exact(cost, claim, result, tol)
+
+
+def _check_entropic(cost: Reader, claim: _Claim, result: Any, tol: float) -> Failures:
+    """The plan that the potentials give must have the sums that they allow."""
+    (u, v), (a, b), t, reg = claim.potentials, claim.weights, claim.t, float(result.reg)
+    whole = u.size * v.size <= DENSE_PLAN_ENTRIES
+    probes = None if whole else np.random.default_rng(0).uniform(-1, 1, (v.size, PROBES))
+    logs = np.log(a) + math.log(claim.unit), np.log(b)
+    tally = EntropicTally(u + t, v, *logs, reg, np.ones(u.size), np.ones(v.size), probes)
+    cost.scan(tally)
+    sums = tally.row_sums, tally.column_sums
+    moved, error = float(sums[0].sum()), claim.error(sums, at_potentials=True)
+    total, size = max(moved, 1.0), float(sums[0] @ np.abs(u) + sums[1] @ np.abs(v)) + moved * abs(t)
+    # The relative error of the plan's entries. It is capped, so large potentials excuse nothing.
+    noise = min(8 * EPS * size / (reg * total), MAX_EXPONENT_NOISE) + ROUNDING * (
+        16 + abs(math.log(claim.unit))
+    )
+    if not error <= (tol + noise) * total < np.inf:
+        yield "marginals", f"they are off by {error / total:.3g} of the total; tol is {tol:.3g}"
+        return
+    yield from _check_stated_plan(result, tally, claim.unit, 2 * noise * total)
+
+    noise += claim.nodes * EPS
+    priced, independent = claim.priced(sums), claim.unit * float(a.sum()) * float(b.sum())
+    paid, entropy = sum(penalty * amount for penalty, amount in priced), reg * (independent - moved)
+    value = float(sums[0] @ u + sums[1] @ v) + moved * t + paid + entropy
+    bound_allowance = (64 + claim.nodes) * (
+        claim.bound_rounding + EPS * reg * independent
+    ) + noise * reg * moved
+    waived = sum(penalty * min(2 * noise * total, amount + tol * total) for penalty, amount in priced)
+    value_allowance = bound_allowance + noise * (size + paid + tally.magnitude) + waived
+    yield from check_figures(
+        result,
+        claim.unit,
+        value=(value, value_allowance),
+        value_linear=(tally.linear, noise * tally.magnitude + 4 * EPS * (reg + size)),
+        lower_bound=(claim.bound + entropy, bound_allowance),
+        gap=(value - claim.bound - entropy, value_allowance + bound_allowance),
+        marginal_error=(error, 4 * noise * total),
+    )
 
 
 def _check_exact(cost: Reader, claim: _Claim, result: Any, tol: float | None) -> Failures:

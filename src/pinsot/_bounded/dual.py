@@ -1,0 +1,203 @@
+"""The entropic dual with potentials between bounds, for the proximal loop. All weights are positive.
+
+The plan is ``X_ij = a_i b_j exp((u_i + v_j + t - C_ij) / eps)``. u, and t if a mass is given, are always the
+best for v. Nodes at a bound move as one, so Newton's step is that of a balanced problem that merges them.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse
+from numpy.typing import NDArray
+
+from pinsot import _core
+from pinsot import _tuning as tuning
+from pinsot._costs.base import FULL_CUTOFF, SweepTask
+from pinsot._costs.sparse import rows_of
+from pinsot._methods.dual import Iterate, LinearSolver, Temperatures
+from pinsot._methods.marginals import EXACT, Targets
+from pinsot._methods.run import Run
+from pinsot._options import Options
+from pinsot._problem import Problem
+from pinsot._types import EPSILON, Floats, dot
+
+GROUND = 1e3  # of the mass: an entry so heavy between the merged nodes that neither moves without the other
+MOST_GROWTH = 200.0  # e-folds by which a row may exceed its weight, so that a wild step overflows nothing
+BACKTRACK = 4.0  # the factor by which a step that fails is cut
+MOST_TRIALS = 16  # in one line search
+RADIUS_GROWTH = 3.0  # after a full step: mass that waits to cross a gap needs ever longer ones
+HESSIAN_ENTRIES = 48  # for each node
+
+
+@dataclass(frozen=True)
+class BoundedIterate(Iterate):
+    """`targets.a` holds the row sums. Masses are in the caller's units, and `error` is over `total`."""
+
+    t: float
+    column_sums: Floats
+    hessian: _core.Entries  # of the plan over its mass
+    value: float  # <C, X>
+    mass: float
+    total: float
+    noise: float  # the error that rounding the potentials can cause
+
+
+def bounds_of(problem: Problem) -> list[tuple[float, float]]:
+    """The least and the greatest u, and the same for v."""
+    if problem.penalties is None:
+        return [(-math.inf, 0.0)] * 2
+    return [(-penalty, penalty) for penalty in problem.penalties]
+
+
+def _threshold(levels: Floats, a: Floats, mass: float, eps: float) -> float:
+    """The t at which ``sum(a min(1, exp((t - levels) / eps))) = mass``."""
+    order = np.argsort(levels, kind="stable")[: np.count_nonzero(levels < np.inf)]
+    levels, a = levels[order], a[order]
+
+    def rest(full: int) -> float:
+        """What the other rows send, if the first ones are full and t is the next one's level."""
+        return dot(a[full:], np.exp((levels[full] - levels[full:]) / eps))
+
+    full, most = 0, a.size - 1
+    while full < most:
+        middle = (full + most) // 2
+        full, most = (middle + 1, most) if a[:middle].sum() + rest(middle) < mass else (full, middle)
+    share = min(max(mass - a[:full].sum(), EPSILON * mass) / rest(full), 1.0)
+    return float(levels[full] + eps * math.log(share))
+
+
+class BoundedDual:
+    def __init__(self, problem: Problem, run: Run, options: Options) -> None:
+        self._problem, self._run, self._options = problem, run, options
+        self._low, self._high = zip(*bounds_of(problem), strict=True)
+        self._linear = LinearSolver(options, run, tuning.WHOLE_JACOBI_STEPS)
+        self._theta, self._radius = tuning.THETA, tuning.FIRST_RADIUS
+
+    def evaluate(self, v: Floats, eps: Temperatures, tolerance: float = 0.0) -> BoundedIterate:
+        """Two passes: the first gives the rows' sums, which the second needs."""
+        assert isinstance(eps, float)
+        problem, run, a, b = self._problem, self._run, self._problem.a, self._problem.b
+        v = np.clip(v if problem.mass is None else v - v.max(), self._low[1], self._high[1])
+        task = SweepTask(v + eps * np.log(b), np.zeros(a.size), b / b.sum(), eps, math.inf, FULL_CUTOFF)
+        levels = problem.cost.sweep(task, run.threads).u
+        if problem.mass is None:
+            t, shift = 0.0, self._free_shift(levels, v)
+            levels, v = levels - shift, np.clip(v + shift, self._low[1], self._high[1])
+        else:
+            t = _threshold(levels, a, problem.mass, eps)
+        u = np.clip(levels - t, self._low[0], self._high[0])
+        sent = a * np.exp(np.minimum((u - (levels - t)) / eps, MOST_GROWTH))
+        mass = float(sent.sum())
+        shares = np.minimum(b / (mass or 1.0), 1.0)
+        task = task._replace(g=v + eps * np.log(b), a=sent / (mass or 1.0), b=shares, theta=self._theta)
+        _, sums, hessian, value = problem.cost.sweep(task, run.threads)
+        sums = mass * sums
+        targets = np.clip(sums, np.where(v < self._high[1], b, 0.0), np.where(v > self._low[1], b, np.inf))
+        total = problem.mass or max(mass, min(a.sum(), b.sum()))
+        error = (float(np.abs(sums - targets).sum()) + abs(mass - (problem.mass or mass))) / total
+        size = (dot(sent, np.abs(u)) + dot(sums, np.abs(v)) + mass * abs(t)) / total
+        noise = EPSILON * (size / eps + 16 + abs(math.log(total)))
+        run.counts["sweeps"] += 1
+        run.counts["passes"] += 2
+        run.hessian_size = hessian.size
+        run.lap("sweep")
+        return BoundedIterate(
+            u,
+            v,
+            eps,
+            Targets(sent, targets, EXACT),
+            error,
+            t,
+            sums,
+            hessian,
+            mass * value,
+            mass,
+            total,
+            noise,
+        )
+
+    def _free_shift(self, levels: Floats, v: Floats) -> float:
+        """The dual is linear along ``(u - s, v + s)`` until some node meets a bound. Returns that s."""
+        lack = self._problem.b.sum() - self._problem.a.sum()
+        up = min(levels.min() - self._low[0], self._high[1] - v.max())
+        down = min(self._high[0] - levels.max(), v.min() - self._low[1])
+        if not min(up, down) > 0 or abs(lack) < 16 * EPSILON * self._problem.a.sum():
+            return 0.0
+        return float(up if lack > 0 else -down)
+
+    def _column_step(self, point: BoundedIterate) -> Floats:
+        """v after a Sinkhorn step, before the bounds."""
+        return point.v + point.temperature * _core.sinkhorn_step(point.column_sums, self._problem.b)
+
+    def sinkhorn(self, point: BoundedIterate) -> BoundedIterate:
+        v = np.clip(self._column_step(point), self._low[1], self._high[1])
+        return self.evaluate(v, point.temperature)
+
+    def newton_direction(self, point: BoundedIterate) -> Floats:
+        (m, n), mass, hessian = self._problem.cost.shape, point.mass or 1.0, point.hessian
+        stepped = np.clip(self._column_step(point), self._low[1], self._high[1])
+        held_rows = (point.u == self._low[0]) | (point.u == self._high[0])
+        held_columns = (stepped == self._low[1]) | (stepped == self._high[1])
+        ground = GROUND if self._problem.mass is None else 0.0
+        rows = np.append(np.where(held_rows, m, np.arange(m))[rows_of(hessian.starts)], m)
+        columns = np.append(np.where(held_columns, n, np.arange(n))[hessian.columns], n)
+        merged = scipy.sparse.csr_array((np.append(hessian.values, ground), (rows, columns)), (m + 1, n + 1))
+
+        def merge(masses: Floats, held: NDArray[np.bool_]) -> Floats:
+            return np.append(np.where(held, 0.0, masses), masses[held].sum() + ground * mass) / mass
+
+        a, sums = merge(point.targets.a, held_rows), merge(point.column_sums, held_columns)
+        b = np.append(np.where(held_columns, 0.0, self._problem.b / mass), 0.0)
+        spare = a.sum() - b.sum()
+        b[n] = max(spare, sums[n] / 2) if held_columns.any() or ground else 0.0
+        step = _core.newton_step(
+            _core.Entries(merged.indptr, merged.indices, merged.data, n + 1),
+            sums,
+            a,
+            b * (a.sum() / (b.sum() or 1.0)),
+            self._radius,
+            math.ceil((self._options.rho or 0) * self._problem.cost.size),
+            (0.0, 0.0),
+            self._linear.settings(min(tuning.WHOLE_CG_TOL, max(point.error**0.5, tuning.WHOLE_CG_TOL**2))),
+            self._run.threads,
+        )
+        self._linear.note(step.convergence)
+        room = max(HESSIAN_ENTRIES * (m + n), tuning.SMALL_HESSIAN) / max(hessian.size, 1)
+        self._theta = min(max(self._theta / min(room, 100.0), EPSILON), tuning.THETA)
+        moves = point.temperature * (step.sinkhorn + step.newton)
+        moves = moves[:n] - moves[n]
+        if spare < 0 and not ground:  # the free columns cannot all be filled, so one must meet its bound
+            moves -= min((point.v + moves)[~held_columns].max(), 0.0)
+        direction: Floats = np.where(held_columns, stepped - point.v, moves)
+        return direction
+
+    def line_search(self, point: BoundedIterate, direction: Floats) -> BoundedIterate:
+        """The dual can be linear up to a bound that the step ignores, so a short step must find that bend."""
+        best, good, bad, length = None, 0.0, 1.0, 1.0
+        for _ in range(MOST_TRIALS):
+            trial = self.evaluate(
+                np.clip(point.v + length * direction, self._low[1], self._high[1]), point.temperature
+            )
+            if self._gains(point, trial):
+                best, good = trial, length
+                if length == 1 or not tuning.PROGRESS < trial.error / point.error < 1 / tuning.PROGRESS:
+                    break
+            else:
+                bad = length
+            if self._run.stop:
+                break
+            length = (good + bad) / 2 if good else bad / BACKTRACK
+        calm = good == 1 and trial.error < point.error / tuning.PROGRESS
+        factor = RADIUS_GROWTH if calm else max(good / 2, 1 / BACKTRACK)
+        self._radius = min(max(factor * self._radius, tuning.RADII[0]), tuning.RADII[1])
+        return best or self.sinkhorn(point)
+
+    def _gains(self, point: BoundedIterate, trial: BoundedIterate) -> bool:
+        problem, eps = self._problem, point.temperature
+        gain = dot(problem.a, trial.u - point.u) + dot(problem.b, trial.v - point.v)
+        gain += (problem.mass or 0.0) * (trial.t - point.t) - eps * (trial.mass - point.mass)
+        rounding = 4 * point.noise * eps * point.total
+        return gain > rounding or (gain >= -rounding and trial.error < point.error + point.noise)

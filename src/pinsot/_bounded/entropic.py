@@ -1,0 +1,127 @@
+"""Partial transport and total variation with the entropy term ``reg KL(X | a b')``."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pinsot import _tuning as tuning
+from pinsot._bounded.dual import BoundedDual, BoundedIterate, bounds_of
+from pinsot._costs.base import FULL_CUTOFF, Absorbed, SweepTask
+from pinsot._methods.answer import Answer, Exponents
+from pinsot._methods.pins import pins
+from pinsot._methods.run import Run
+from pinsot._methods.stopping import StoppingRule
+from pinsot._methods.survey import Survey
+from pinsot._methods.tight import Pace
+from pinsot._problem import Problem
+from pinsot._result import Status
+from pinsot._settings import Settings, check_settings
+from pinsot._types import Floats, dot
+from pinsot._unbalanced import require_reachable
+
+
+class _Tolerance(StoppingRule[BoundedIterate]):
+    """Ends when ``eps = reg`` and the marginal error is at most `tol` times the mass that can move."""
+
+    def __init__(self, problem: Problem, settings: Settings, run: Run) -> None:
+        super().__init__(run, settings.options, settings.method != "sinkhorn")
+        assert settings.reg is not None and settings.tol is not None
+        self._problem, self._reg, self._tol = problem, settings.reg, settings.tol
+        self.most_sweeps = self.most_newton_steps = math.inf
+        self._pace = Pace(first_check=128 if self.newton else 1024)
+        self._recorded: BoundedIterate | None = None
+        self._hopeless = False
+
+    def inner_tolerance(self, temperature: float) -> float:
+        return self._tol if temperature == self._reg else max(tuning.STAGE_ERROR, self._tol)
+
+    def solved(self, point: BoundedIterate) -> bool:
+        if point is not self._recorded:
+            self._recorded, (value, bound) = point, _objectives(self._problem, point)
+            bound = bound if point.temperature == self._reg else -math.inf
+            self.run.record("entropic", value, bound, point.total * point.error, point.temperature)
+            self._hopeless = self._pace.hopeless(point.error, self._tol) or not math.isfinite(point.error)
+        goal = min(self.tolerance, self.inner_tolerance(point.temperature))
+        return bool(self.run.stop) or self._hopeless or point.error <= max(goal - point.noise, point.noise)
+
+    def sweep_pays(self, point: BoundedIterate) -> bool:
+        return not self.solved(point) and self.sweeps < 2 and point.error > tuning.CRUDE
+
+    def newton_step_pays(self, point: BoundedIterate) -> bool:
+        return not self.solved(point)
+
+    def is_met(self, point: BoundedIterate, multiplier: Floats) -> bool:
+        return (
+            (self.solved(point) and point.temperature == self._reg) or self._hopeless or bool(self.run.stop)
+        )
+
+    def next_eps(self, point: BoundedIterate) -> float:
+        return max(point.temperature / self.cooling(point, tuning.ENTROPIC_COOLING), self._reg)
+
+
+def _objectives(problem: Problem, point: BoundedIterate) -> tuple[float, float]:
+    """As ``eps log(X / (a b')) = u + v + t - C``, both need only the marginals."""
+    a, b, sent, received = problem.a, problem.b, point.targets.a, point.column_sums
+    entropy = point.temperature * (float(a.sum()) * float(b.sum()) - point.mass)
+    value = dot(sent, point.u) + dot(received, point.v) + point.t * point.mass + entropy
+    for penalty, excess in zip(problem.penalties or (), (sent - a, received - b), strict=False):
+        value += penalty * float(np.abs(excess).sum()) if penalty < math.inf else 0.0
+    return value, dot(a, point.u) + dot(b, point.v) + point.t * (problem.mass or 0.0) + entropy
+
+
+def _answer(problem: Problem, part: Problem, point: BoundedIterate, tol: float, run: Run) -> Answer:
+    """A node of weight zero takes the potential that a very light one would have."""
+    cost, a, b, reg = problem.cost, problem.a, problem.b, point.temperature
+    u, v = np.zeros(a.size), np.zeros(b.size)
+    u[a > 0], v[b > 0] = point.u, point.v
+    if part.cost is not cost:
+        task = SweepTask(v + reg * np.log(b), np.zeros(a.size), b / b.sum(), reg, math.inf, FULL_CUTOFF)
+        levels = cost.sweep(task, run.threads).u, cost.column_softmin(u + reg * np.log(a), reg, run.threads)
+        for own, weights, level, (low, high) in zip((u, v), (a, b), levels, bounds_of(problem), strict=True):
+            own[weights == 0] = np.nan_to_num(np.clip(level - point.t, low, high), posinf=0.0)[weights == 0]
+    value, bound = _objectives(part, point)
+    converged = point.error + point.noise <= tol and math.isfinite(value)
+    status = Status.OPTIMAL if converged else run.stop or Status.STALLED
+    if status is Status.STALLED and point.noise > tol / 8:
+        run.notes["stalled"] = (
+            f"at reg={reg:.3g}, double precision leaves an error of about {point.noise:.0e}"
+        )
+    exponents, threshold = (
+        Exponents(None, Absorbed(u + point.t, v)),
+        None if problem.mass is None else point.t,
+    )
+    return Answer(
+        status, value, point.value, bound, point.total * point.error, u, v, None, exponents, threshold
+    )
+
+
+def solve_with_entropy(
+    problem: Problem, settings: Settings, run: Run, solve: Callable[[Problem, Settings, Run], Answer]
+) -> Answer:
+    """`solve` is asked only whether forbidden pairs can carry a given mass, which sweeps could not tell."""
+    reg, tol, cost = settings.reg, settings.tol, problem.cost
+    assert reg is not None and tol is not None
+    run.method = settings.method or "newton"
+    if cost.may_forbid(run.threads):
+        if problem.mass is None:
+            require_reachable(problem, run)
+        else:
+            solve(problem, check_settings(mass=problem.mass), Run(run.threads, time_limit=run.seconds_left))
+    rows, columns = np.flatnonzero(problem.a), np.flatnonzero(problem.b)
+    whole = (rows.size, columns.size) == cost.shape
+    part = problem.part(cost if whole else cost.take(rows, columns), problem.a[rows], problem.b[columns])
+    dual, cold = BoundedDual(part, run, settings.options), tuning.COLD_START * Survey(part.cost).typical
+    v, eps = np.zeros(columns.size), max(float(settings.options.eta or cold), reg)
+    run.lap("setup")
+    with np.errstate(all="ignore"):
+        if settings.warm_start is not None:
+            warm = dual.evaluate(problem.start_from(settings.warm_start)[1][columns], reg)
+            if warm.error < tuning.CRUDE and warm.noise < tol:
+                v, eps = warm.v, reg
+        point = pins(dual, _Tolerance(part, settings, run), v, eps)
+        return _answer(
+            problem, part, point if point.temperature == reg else dual.evaluate(point.v, reg), tol, run
+        )

@@ -6,7 +6,7 @@ nav:
   - Overview: index.md
   - Installing: installing.md
   - Guide: guide.md
-  - Unbalanced transport: unbalanced.md
+  - Partial and unbalanced transport: unbalanced.md
   - Training: training.md
   - Coming from POT: coming-from-pot.md
   - API reference: api.md

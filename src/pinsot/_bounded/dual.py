@@ -147,7 +147,7 @@ class BoundedDual:
         merged = scipy.sparse.csr_array((np.append(hessian.values, ground), (rows, columns)), (m + 1, n + 1))
 
         def merge(masses: Floats, held: NDArray[np.bool_]) -> Floats:
-            return np.append(np.where(held, 0.0, masses), masses[held].sum() + ground * mass) / mass
+            return np.append(np.where(held, 0.0, masses / mass), masses[held].sum() / mass + ground)
 
         a, sums = merge(point.targets.a, held_rows), merge(point.column_sums, held_columns)
         b = np.append(np.where(held_columns, 0.0, self._problem.b / mass), 0.0)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from pinsot import _core
 from pinsot import _tuning as tuning
 from pinsot._costs.base import FULL_CUTOFF, SweepTask
+from pinsot._costs.kernel import kernel_of, stored
 from pinsot._costs.sparse import rows_of
 from pinsot._methods.dual import Iterate, LinearSolver, Temperatures
 from pinsot._methods.marginals import EXACT, Targets
@@ -27,9 +28,12 @@ from pinsot._types import EPSILON, Floats, dot
 GROUND = 1e3  # of the mass: an entry so heavy between the merged nodes that neither moves without the other
 MOST_GROWTH = 200.0  # e-folds by which a row may exceed its weight, so that a wild step overflows nothing
 BACKTRACK = 4.0  # the factor by which a step that fails is cut
-MOST_TRIALS = 16  # in one line search
-RADIUS_GROWTH = 3.0  # after a full step: mass that waits to cross a gap needs ever longer ones
-HESSIAN_ENTRIES = 48  # for each node
+FLAT = 1e-3  # of the error: a step whose gain is lost in rounding may raise it by this much
+SHORTEST = 1e-6  # of a Newton step
+MOST_GUESSES = 6  # at the rows that one step takes to their bounds
+REACH = 1.0  # temperatures: a row further from its bound is left to the line search
+STAGE_ERROR = 0.004  # at which to cool: a node left on the wrong side of its bound costs more steps later
+RADIUS_GROWTH = 4.0  # after a full step that gains little: mass that waits to cross a gap needs longer ones
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,8 @@ class BoundedDual:
         self._problem, self._run, self._options = problem, run, options
         self._low, self._high = zip(*bounds_of(problem), strict=True)
         self._linear = LinearSolver(options, run, tuning.WHOLE_JACOBI_STEPS)
-        self._theta, self._radius = tuning.THETA, tuning.FIRST_RADIUS
+        self._kernel = kernel_of(stored(problem.cost, run.threads))
+        self._weakest, self._radius = tuning.WEAKEST_LINK, tuning.FIRST_RADIUS
 
     def evaluate(self, v: Floats, eps: Temperatures, tolerance: float = 0.0) -> BoundedIterate:
         """Two passes: the first gives the rows' sums, which the second needs."""
@@ -82,7 +87,7 @@ class BoundedDual:
         problem, run, a, b = self._problem, self._run, self._problem.a, self._problem.b
         v = np.clip(v if problem.mass is None else v - v.max(), self._low[1], self._high[1])
         task = SweepTask(v + eps * np.log(b), np.zeros(a.size), b / b.sum(), eps, math.inf, FULL_CUTOFF)
-        levels = problem.cost.sweep(task, run.threads).u
+        levels = self._kernel.sweep(task, run.threads).u
         if problem.mass is None:
             t, shift = 0.0, self._free_shift(levels, v)
             levels, v = levels - shift, np.clip(v + shift, self._low[1], self._high[1])
@@ -92,8 +97,14 @@ class BoundedDual:
         sent = a * np.exp(np.minimum((u - (levels - t)) / eps, MOST_GROWTH))
         mass = float(sent.sum())
         shares = np.minimum(b / (mass or 1.0), 1.0)
-        task = task._replace(g=v + eps * np.log(b), a=sent / (mass or 1.0), b=shares, theta=self._theta)
-        _, sums, hessian, value = problem.cost.sweep(task, run.threads)
+        task = task._replace(
+            g=v + eps * np.log(b),
+            a=sent / (mass or 1.0),
+            b=shares,
+            theta=tuning.THETA / 2,
+            least_theta=self._weakest,
+        )
+        _, sums, hessian, value = self._kernel.sweep(task, run.threads)
         sums = mass * sums
         targets = np.clip(sums, np.where(v < self._high[1], b, 0.0), np.where(v > self._low[1], b, np.inf))
         total = problem.mass or max(mass, min(a.sum(), b.sum()))
@@ -137,19 +148,48 @@ class BoundedDual:
         return self.evaluate(v, point.temperature)
 
     def newton_direction(self, point: BoundedIterate) -> Floats:
+        """The dual can be linear until a row meets its bound, so the rows that a step takes there are held."""
+        eps, hessian, low, high = point.temperature, point.hessian, self._low[0], self._high[0]
+        rows, at_bound = rows_of(hessian.starts), (point.u == low) | (point.u == high)
+        sampled = np.bincount(rows, hessian.values, point.u.size)
+        held, growth, fall = at_bound, np.ones(point.u.size), 0.0
+        for _ in range(MOST_GUESSES if point.error < STAGE_ERROR else 1):
+            direction = self._step_holding(point, held, growth)
+            pulls = np.bincount(rows, hessian.values * direction[hessian.columns], point.u.size)
+            u = point.u - pulls / sampled
+            if self._problem.mass is not None and held.any():
+                u += fall + (pulls * growth)[held].sum() / (sampled * growth)[held].sum()
+            beyond = (np.clip(u, low, high) - point.u) / eps
+            crossing = ~at_bound & ((u < low) | (u > high)) & (np.abs(beyond) < REACH)
+            if (held == (at_bound | crossing)).all():
+                break
+            held, growth = at_bound | crossing, np.exp(np.where(crossing, beyond, 0.0))
+            if self._problem.mass is not None and held.any():  # t falls, to keep the mass
+                excess = (point.targets.a * growth)[held].sum() / point.targets.a[held].sum()
+                growth[held] /= excess
+                fall = eps * np.log(excess)
+        self._weakest = max(tuning.WEAKEST_LINK * point.error**2, EPSILON)
+        return direction
+
+    def _step_holding(self, point: BoundedIterate, held_rows: NDArray[np.bool_], growth: Floats) -> Floats:
+        """Newton's step if these rows were at their bounds, which multiplies their masses by `growth`."""
         (m, n), mass, hessian = self._problem.cost.shape, point.mass or 1.0, point.hessian
         stepped = np.clip(self._column_step(point), self._low[1], self._high[1])
-        held_rows = (point.u == self._low[0]) | (point.u == self._high[0])
         held_columns = (stepped == self._low[1]) | (stepped == self._high[1])
-        ground = GROUND if self._problem.mass is None else 0.0
-        rows = np.append(np.where(held_rows, m, np.arange(m))[rows_of(hessian.starts)], m)
+        ground, rows = GROUND if self._problem.mass is None else 0.0, rows_of(hessian.starts)
+        entries = hessian.values * growth[rows]
+        received = point.column_sums / mass + np.bincount(hessian.columns, entries - hessian.values, n)
+        rows = np.append(np.where(held_rows, m, np.arange(m))[rows], m)
         columns = np.append(np.where(held_columns, n, np.arange(n))[hessian.columns], n)
-        merged = scipy.sparse.csr_array((np.append(hessian.values, ground), (rows, columns)), (m + 1, n + 1))
+        merged = scipy.sparse.csr_array((np.append(entries, ground), (rows, columns)), (m + 1, n + 1))
 
-        def merge(masses: Floats, held: NDArray[np.bool_]) -> Floats:
-            return np.append(np.where(held, 0.0, masses / mass), masses[held].sum() / mass + ground)
+        def merge(shares: Floats, held: NDArray[np.bool_]) -> Floats:
+            return np.append(np.where(held, 0.0, shares), shares[held].sum() + ground)
 
-        a, sums = merge(point.targets.a, held_rows), merge(point.column_sums, held_columns)
+        a, sums = (
+            merge(point.targets.a * growth / mass, held_rows),
+            merge(np.maximum(received, 0), held_columns),
+        )
         b = np.append(np.where(held_columns, 0.0, self._problem.b / mass), 0.0)
         spare = a.sum() - b.sum()
         b[n] = max(spare, sums[n] / 2) if held_columns.any() or ground else 0.0
@@ -165,8 +205,6 @@ class BoundedDual:
             self._run.threads,
         )
         self._linear.note(step.convergence)
-        room = max(HESSIAN_ENTRIES * (m + n), tuning.SMALL_HESSIAN) / max(hessian.size, 1)
-        self._theta = min(max(self._theta / min(room, 100.0), EPSILON), tuning.THETA)
         moves = point.temperature * (step.sinkhorn + step.newton)
         moves = moves[:n] - moves[n]
         if spare < 0 and not ground:  # the free columns cannot all be filled, so one must meet its bound
@@ -175,29 +213,25 @@ class BoundedDual:
         return direction
 
     def line_search(self, point: BoundedIterate, direction: Floats) -> BoundedIterate:
-        """The dual can be linear up to a bound that the step ignores, so a short step must find that bend."""
-        best, good, bad, length = None, 0.0, 1.0, 1.0
-        for _ in range(MOST_TRIALS):
+        length = 1.0
+        while True:
             trial = self.evaluate(
                 np.clip(point.v + length * direction, self._low[1], self._high[1]), point.temperature
             )
             if self._gains(point, trial):
-                best, good = trial, length
-                if length == 1 or not tuning.PROGRESS < trial.error / point.error < 1 / tuning.PROGRESS:
-                    break
-            else:
-                bad = length
-            if self._run.stop:
                 break
-            length = (good + bad) / 2 if good else bad / BACKTRACK
-        calm = good == 1 and trial.error < point.error / tuning.PROGRESS
-        factor = RADIUS_GROWTH if calm else max(good / 2, 1 / BACKTRACK)
+            length /= BACKTRACK
+            if length < SHORTEST or self._run.stop:
+                trial = self.sinkhorn(point)
+                break
+        slow = tuning.PROGRESS < trial.error / point.error < 1 / tuning.PROGRESS
+        factor = 1 / BACKTRACK if length < 1 else RADIUS_GROWTH if slow else 1.0
         self._radius = min(max(factor * self._radius, tuning.RADII[0]), tuning.RADII[1])
-        return best or self.sinkhorn(point)
+        return trial
 
     def _gains(self, point: BoundedIterate, trial: BoundedIterate) -> bool:
         problem, eps = self._problem, point.temperature
         gain = dot(problem.a, trial.u - point.u) + dot(problem.b, trial.v - point.v)
         gain += (problem.mass or 0.0) * (trial.t - point.t) - eps * (trial.mass - point.mass)
         rounding = 4 * point.noise * eps * point.total
-        return gain > rounding or (gain >= -rounding and trial.error < point.error + point.noise)
+        return gain > rounding or (gain >= -rounding and trial.error < (1 + FLAT) * point.error + point.noise)

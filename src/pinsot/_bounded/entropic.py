@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pinsot import _tuning as tuning
-from pinsot._bounded.dual import BoundedDual, BoundedIterate, bounds_of
+from pinsot._bounded.dual import STAGE_ERROR, BoundedDual, BoundedIterate, bounds_of
 from pinsot._costs.base import FULL_CUTOFF, Absorbed, SweepTask
 from pinsot._methods.answer import Answer, Exponents
 from pinsot._methods.pins import pins
@@ -36,7 +36,7 @@ class _Tolerance(StoppingRule[BoundedIterate]):
         self._hopeless = False
 
     def inner_tolerance(self, temperature: float) -> float:
-        return self._tol if temperature == self._reg else max(tuning.STAGE_ERROR, self._tol)
+        return self._tol if temperature == self._reg else max(STAGE_ERROR, self._tol)
 
     def solved(self, point: BoundedIterate) -> bool:
         if point is not self._recorded:
@@ -116,7 +116,7 @@ def solve_with_entropy(
     dual, cold = BoundedDual(part, run, settings.options), tuning.COLD_START * Survey(part.cost).typical
     v, eps = np.zeros(columns.size), max(float(settings.options.eta or cold), reg)
     run.lap("setup")
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), run.interruptible(tuning.GRACE):
         if settings.warm_start is not None:
             warm = dual.evaluate(problem.start_from(settings.warm_start)[1][columns], reg)
             if warm.error < tuning.CRUDE and warm.noise < tol:
@@ -125,3 +125,5 @@ def solve_with_entropy(
         return _answer(
             problem, part, point if point.temperature == reg else dual.evaluate(point.v, reg), tol, run
         )
+    u, v, t = np.zeros(problem.a.size), np.zeros(problem.b.size), None if problem.mass is None else 0.0
+    return Answer(Status.TIME_LIMIT, math.inf, math.inf, -math.inf, math.inf, u, v, None, threshold=t)

@@ -12,6 +12,7 @@ import numpy as np
 import scipy.sparse
 
 from pinsot._verify.arrays import precision
+from pinsot._verify.cycles import check_blurred_parts
 from pinsot._verify.entropic import PROBES, _check_stated_plan
 from pinsot._verify.figures import DENSE_PLAN_ENTRIES, check_figures, check_sums, distance
 from pinsot._verify.marginals import MARGINAL_TOL, NARROW_MARGINAL_TOL, _read_weights
@@ -182,6 +183,9 @@ def _check_exact(cost: Reader, claim: _Claim, result: Any, tol: float | None) ->
     unfinished = list(_check_finish(claim, (i, j, c), sums, shared))
     if tol is None:
         yield from unfinished
+        # Here the large potentials are the threshold and the penalties, so the search is told their size.
+        tally.u, tally.v = u + t + claim.scale, v - claim.scale
+        yield from check_blurred_parts(cost, tally, mass)
     elif result.tol is not None or unfinished:
         allowed = (tol + ROUNDING) * magnitude + shared * claim.total + waived + TINY
         if not gap <= allowed < np.inf:

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
 import pinsot
-from pinsot._bounded import exact
+from pinsot._costs import bordered
 
 TV = {"unbalanced_type": "TV"}
 
@@ -56,7 +56,7 @@ def checked(cost, a, b, **settings):
 @pytest.fixture
 def uncopied(monkeypatch):
     """Small problems go through the bordered cost's own passes, as large ones do."""
-    monkeypatch.setattr(exact, "MOST_COPIED", 0)
+    monkeypatch.setattr(bordered, "MOST_COPIED", 0)
 
 
 MARGINALS = [
@@ -241,3 +241,24 @@ def test_the_picture_crosses_out_only_the_points_that_stay():
     drawn = {points.get_label(): points for points in plot.matching(result, x, y).collections}
     assert drawn["source, left out"].get_offsets().tolist() == [[9, 9]]
     assert len(drawn["source"].get_offsets()) == 2
+
+
+@pytest.mark.parametrize("marginals", [{"mass": 700}, {"unbalanced": (0.5, 4), **TV}], ids=str)
+def test_repeated_points_are_merged(rng, marginals):
+    x, y = rng.normal(size=(2, 20, 2))
+    i, j = rng.integers(20, size=800), rng.integers(20, size=900)
+    result = checked(pinsot.PointCloud(x[i], y[j]), np.ones(800), np.ones(900), **marginals)
+    expected = by_highs(cdist(x, y, "sqeuclidean"), np.bincount(i), np.bincount(j), **marginals)
+    assert (result.value, result.stats["reduction"]) == (pytest.approx(expected), "repeated points")
+    assert (result.sparse_plan.data == 1).all()
+
+
+def test_a_gate_that_must_be_used_leaves_the_rest_optimal(rng):
+    C = rng.random((40, 50))
+    C[0] = 1e15
+    result = checked(C, np.ones(40), np.ones(50), mass="max")
+    rest = by_highs(C[1:], np.ones(39), np.ones(50), "max")
+    assert (C * result.plan)[1:].sum() == pytest.approx(rest)
+    # The threshold's rounding is as large as those costs, and must not excuse another order of the rows.
+    shuffled = C[np.r_[0, 1 + rng.permutation(39)]]
+    assert "inflation" in pinsot.verify(shuffled, np.ones(40), np.ones(50), result).failures

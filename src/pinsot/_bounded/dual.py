@@ -148,7 +148,7 @@ class BoundedDual:
         return self.evaluate(v, point.temperature)
 
     def newton_direction(self, point: BoundedIterate) -> Floats:
-        """The dual can be linear until a row meets its bound, so the rows that a step takes there are held."""
+        """The dual can be linear until a row meets its bound, so rows that a step takes there are held."""
         eps, hessian, low, high = point.temperature, point.hessian, self._low[0], self._high[0]
         rows, at_bound = rows_of(hessian.starts), (point.u == low) | (point.u == high)
         sampled = np.bincount(rows, hessian.values, point.u.size)

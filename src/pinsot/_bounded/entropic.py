@@ -94,7 +94,16 @@ def _answer(problem: Problem, part: Problem, point: BoundedIterate, tol: float, 
         None if problem.mass is None else point.t,
     )
     return Answer(
-        status, value, point.value, bound, point.total * point.error, u, v, None, exponents, threshold
+        status,
+        value,
+        point.value,
+        bound,
+        point.total * point.error,
+        u,
+        v,
+        None,
+        exponents,
+        threshold=threshold,
     )
 
 

@@ -13,15 +13,13 @@ import scipy.sparse
 
 from pinsot import _core
 from pinsot._bounded.variation import leftover_prices, nearest_columns, nearest_rows, row_minima
-from pinsot._costs.base import Cost
 from pinsot._costs.bordered import BorderedCost
-from pinsot._costs.dense import DenseCost
 from pinsot._costs.intake import Layout
 from pinsot._costs.sparse import rows_of
 from pinsot._errors import InfeasibleError
 from pinsot._methods.answer import Answer, PlanEntries
 from pinsot._methods.repair import sums_by
-from pinsot._methods.run import Run
+from pinsot._methods.run import Run, Whole
 from pinsot._methods.survey import Survey
 from pinsot._plans import ExactPlan
 from pinsot._problem import Problem, inward_plan, outward_indices
@@ -30,7 +28,6 @@ from pinsot._settings import Settings
 from pinsot._types import EPSILON, Floats, Indices, dot
 from pinsot._weights import ALLOWANCE
 
-MOST_COPIED = 2**16  # entries: up to here a bordered matrix is quicker than passes that Python puts together
 NO_SLACK = 4 * EPSILON  # of a side's total: with less to spare, that side is exact and needs no dummy
 CLIPPED = 2  # times the most that a pair can carry: a heavier weight would only cost the others their digits
 
@@ -55,12 +52,13 @@ class Dummies:
             moved = next((total for total in totals if total - mass <= NO_SLACK * total), mass)
             spare = [total - moved if total - moved > NO_SLACK * total else 0.0 for total in totals]
         self._clipped = given.a - a, given.b - b
+        self.whole = Whole(
+            sum(dot(w[w > 0], p[w > 0]) for w, p in zip(self._clipped, self._prices, strict=True))
+        )
         a, b = (np.append(side, extra) if extra else side for side, extra in ((a, spare[1]), (b, spare[0])))
         right = self._prices[0] if spare[0] else None
         bottom = np.append(self._prices[1], corner)[: b.size] if spare[1] else None
-        cost: Cost = BorderedCost(given.cost, right, bottom) if any(spare) else given.cost
-        if a.size * b.size <= MOST_COPIED:
-            cost = DenseCost(cost.block(None, None, run.threads))
+        cost = BorderedCost(given.cost, right, bottom).quickest(run.threads)
         self.balanced = balanced = given.part(cost, a, b)
         balanced.penalties = balanced.mass = None
         # The errors of both sides add up in the mass that moves.
@@ -208,10 +206,12 @@ def solve_with_dummies(
     # Entries and penalties range up to the largest float, and a pass reads infinity as a forbidden pair.
     with np.errstate(all="ignore"):
         dummies = Dummies(problem, run)
+        outer, run.whole = run.whole, dummies.whole.within(run.whole)
         try:
             answer = solve(dummies.balanced, dummies.settings(settings), run)
         except InfeasibleError as error:
             if problem.mass is None:
                 raise
             raise dummies.infeasible(error) from None
+        run.whole = outer
         return dummies.undo(answer, finished=settings.finish and answer.status is Status.OPTIMAL)

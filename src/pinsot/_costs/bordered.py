@@ -11,8 +11,10 @@ from pinsot import _core
 from pinsot._costs.base import FULL_CUTOFF, Cost, Prices, Sweep, SweepTask, each_temperature
 from pinsot._costs.blocks import soft_minimum
 from pinsot._costs.dense import DenseCost
+from pinsot._costs.sparse import SparseCost
 from pinsot._types import Floats, Indices
 
+MOST_COPIED = 2**16  # entries: up to here a bordered matrix is quicker than passes that Python puts together
 FAR = 4  # times the extent of the real nodes' features: a dummy's distance from them, so it joins no group
 
 
@@ -45,6 +47,17 @@ class BorderedCost(Cost):
     @property
     def bytes_moved(self) -> int:  # type: ignore[override]
         return self.inner.bytes_moved
+
+    def quickest(self, threads: int) -> Cost:
+        """The same cost, in the form whose passes are quickest."""
+        if self.shape == self.inner.shape:
+            return self.inner
+        if self.shape[0] * self.shape[1] <= MOST_COPIED:
+            return DenseCost(self.block(None, None, threads))
+        if isinstance(self.inner, SparseCost):
+            allowed = self._border_below(np.zeros(self.shape[1]), np.full(self.shape[0], np.inf))[1]
+            return SparseCost(self._joined(self.inner.entries, self._right, self._bottom, allowed))
+        return self
 
     def _joined(
         self, real: _core.Entries, right: Floats | None, bottom: Floats | None, wanted: NDArray[np.bool_]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from pinsot._costs.bordered import BorderedCost
 from pinsot._costs.cloud import CloudCost
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost
@@ -22,5 +23,7 @@ def reductions(problem: Problem, run: Run) -> Iterator[Reduction | None]:
         yield shared_mass(problem, run)
     if isinstance(cost, CloudCost) and problem.grid is None:
         yield repeated_points(problem, cost)
+    if isinstance(cost, BorderedCost) and isinstance(cost.inner, CloudCost):
+        yield repeated_points(problem, cost.inner)
     if isinstance(cost, SparseCost):
         yield forced_entries(problem, cost, run)

@@ -13,6 +13,7 @@ from pinsot._certificate import Candidate, coupling_of
 from pinsot._certificate.potentials import Potentials, centred
 from pinsot._costs.base import Cost
 from pinsot._costs.blocks import BlockCost, LocalBlockCost
+from pinsot._costs.bordered import BorderedCost
 from pinsot._costs.cloud import pick
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost, rows_of
@@ -39,7 +40,8 @@ def _levelled(cost: Cost, levels: Potentials) -> Cost | None:
         starts, columns = cost.entries.starts, cost.entries.columns
         values = cost.entries.values - (levels.u[rows_of(starts)] + levels.v[columns])
         return SparseCost(_core.Entries(starts, columns, values, cost.shape[1]))
-    if cost.size > MOST_CLOUD_PAIRS and not isinstance(cost, DenseCost | BlockCost):
+    inner = cost.inner if isinstance(cost, BorderedCost) else cost
+    if cost.size > MOST_CLOUD_PAIRS and not isinstance(inner, DenseCost | BlockCost):
         return None
     levelled = _LevelledCost(cost, levels)
     return DenseCost(levelled.block(None, None)) if cost.size <= MOST_COPIED else levelled

@@ -48,7 +48,9 @@ def _in_units(problem: Problem) -> tuple[Floats, Floats, float]:
 
 
 def repeated_points(problem: Problem, cost: CloudCost) -> Reduction | None:
-    firsts = _core.first_equals(cost.x), _core.first_equals(cost.y)
+    """`cost` is the problem's own, or its part that has points. A dummy node is equal to no other."""
+    sides = zip((cost.x, cost.y), problem.cost.shape, strict=True)
+    firsts = [np.append(_core.first_equals(points), np.arange(len(points), count)) for points, count in sides]
     if not any(map(_has_many_twins, firsts)):
         return None
     rows, columns = map(_groups, firsts)
@@ -57,11 +59,15 @@ def repeated_points(problem: Problem, cost: CloudCost) -> Reduction | None:
 
     def turned(by_row: T, by_column: T) -> tuple[T, T]:
         """As in any cloud, the longer side is to be the rows."""
-        return (by_column, by_row) if rows.leaders.size < columns.leaders.size else (by_row, by_column)
+        turns = cost is problem.cost and rows.leaders.size < columns.leaders.size
+        return (by_column, by_row) if turns else (by_row, by_column)
 
-    smaller = problem.part(
-        cost.between(*turned(cost.x[rows.leaders], cost.y[columns.leaders])), *turned(*weights)
-    )
+    if cost is problem.cost:
+        smaller = problem.part(
+            cost.between(*turned(cost.x[rows.leaders], cost.y[columns.leaders])), *turned(*weights)
+        )
+    else:
+        smaller = problem.part(problem.cost.take(rows.leaders, columns.leaders), *weights)
     smaller.allowance *= ALLOWANCE_SHARE
 
     def undo(answer: Answer | None) -> Candidate:

@@ -5,19 +5,17 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from scipy.spatial import KDTree
 from sklearn.datasets import load_sample_image
 
 import pinsot
 
 photo, palette = (load_sample_image(name) / 255 for name in ("china.jpg", "flower.jpg"))
 rng = np.random.default_rng(0)
-x, y = (rng.choice(image.reshape(-1, 3), 4000) for image in (photo, palette))
+cloud = pinsot.PointCloud(*(rng.choice(image.reshape(-1, 3), 4000) for image in (photo, palette)))
 
-# Transport a sample of the colours, then move each pixel as the sampled colours nearest to it moved.
-shift = pinsot.solve(pinsot.PointCloud(x, y)).barycentric_map(y) - x
-_, nearest = KDTree(x).query(photo, k=8)
-recoloured = np.clip(photo + shift[nearest].mean(axis=2), 0, 1)
+# Transport a sample of the colours. Its map then moves all 273,280 pixels, and `reg` keeps it smooth.
+recolour = pinsot.transport_map(cloud, pinsot.solve(cloud, reg=0.02))
+recoloured = np.clip(recolour(photo), 0, 1)
 
 figure, axes = plt.subplots(1, 3, figsize=(12, 3.4), layout="constrained")
 for ax, image, title in zip(

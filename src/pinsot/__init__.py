@@ -22,6 +22,7 @@ from pinsot._options import Options
 from pinsot._problems import Barycenter, GromovResult, barycenter, solve_gromov
 from pinsot._result import Record, Result, Status
 from pinsot._solve import solve
+from pinsot._transport_map import transport_map
 from pinsot._verify import verify
 
 __all__ = [
@@ -50,6 +51,7 @@ __all__ = [
     "solve",
     "solve_gromov",
     "solve_many",
+    "transport_map",
     "unpatch_pot",
     "verify",
 ]

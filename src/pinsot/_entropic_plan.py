@@ -14,7 +14,7 @@ from pinsot._costs.base import NativeCost
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost, rows_of
 from pinsot._lazy import cached_property
-from pinsot._problem import Problem, outward_indices
+from pinsot._problem import Problem, outward_indices, outward_vectors
 from pinsot._types import Floats, Indices
 
 if TYPE_CHECKING:
@@ -42,6 +42,13 @@ class EntropicPlan:
             raise ValueError("the solve ended before its first sweep, so it has no plan; give it more time")
         if self._problem.cost.checksum(resolve_threads(self._threads)) != self._checksum:
             raise ValueError("the cost has changed since the solve, and an entropic plan is computed from it")
+
+    def target_levels(self) -> Floats:
+        """The caller's ``v + reg log b``, up to a constant."""
+        self._check_cost()
+        assert self._logs is not None
+        levels = self._logs if self._absorbed is None else map(np.add, self._logs, self._absorbed)
+        return outward_vectors(self._problem.layout, *levels)[1]
 
     def _write(self, cost: NativeCost, rows: Indices, places: tuple[Indices, Indices], plan: Floats) -> None:
         """The masses of these rows, whose costs are given, go to the sums of their places."""

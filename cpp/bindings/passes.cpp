@@ -18,6 +18,7 @@ Sweep run_sweep(const Source& cost, const py::object& task, int threads) {
   const Doubles g = field("g");
   const Doubles a = field("a");
   const Doubles b = field("b");
+  const auto spills = task.attr("spills").cast<std::optional<Doubles>>();
   const double softness = number("softness");
   const SweepTask checked{vector_of(g, cost.width, "g"),
                           softness > 0 ? vector_of(a, cost.height, "a") : weights_of(a, cost.height, "a"),
@@ -25,6 +26,7 @@ Sweep run_sweep(const Source& cost, const py::object& task, int threads) {
                           number("eps"),
                           number("theta"),
                           number("least_theta"),
+                          spills ? weights_of(*spills, cost.width, "spills") : nullptr,
                           number("cutoff"),
                           softness};
   require(is_temperature(checked.eps), "eps must be positive and finite");

@@ -14,9 +14,17 @@ double scaling(double column_sum, double weight) {
   return weight > 0 ? weight / std::max(column_sum, weight / kLargestScaling) : 1;
 }
 
-// Scales the columns by `step`, and the rows back to their weights. Returns the columns' new error.
-Buffer<double> rescale(Entries& plan, const Buffer<double>& step, const double* a, const double* b,
-                       double row_softness) {
+// Gives the sample's columns their true sums. Its noise then only moves mass between neighbours. Mass that
+// it made or lost would have to come from far away, and Newton would answer with a large smooth step.
+void calibrate(Entries& plan, const double* column_sums) {
+  Buffer<double> factors(plan.width, 0.0);
+  for (Offset e = 0; e < plan.size(); ++e) factors[plan.columns[e]] += plan.values[e];
+  for (Index j = 0; j < plan.width; ++j) factors[j] = column_sums[j] / std::max(factors[j], kTiny);
+  for (Offset e = 0; e < plan.size(); ++e) plan.values[e] *= factors[plan.columns[e]];
+}
+
+// Scales the columns by `step`, and the rows back to their sums. Returns the columns' new error.
+Buffer<double> rescale(Entries& plan, const Buffer<double>& step, const double* b, double row_softness) {
   Buffer<double> growths(plan.width), gradient(plan.width, 0.0);
   for (Index j = 0; j < plan.width; ++j) growths[j] = std::expm1(step[j]);
   double drift = 0;
@@ -27,13 +35,14 @@ Buffer<double> rescale(Entries& plan, const Buffer<double>& step, const double* 
       before += plan.values[e];
       change += plan.values[e] * growths[plan.columns[e]];
     }
+    if (before == 0) continue;
     const double growth = change / before / (1 + row_softness);
-    const double share = a[i] / std::max(before + change, kTiny);
+    const double share = before / std::max(before + change, kTiny);
     for (Offset e = plan.starts[i]; e < plan.starts[i + 1]; ++e) {
       plan.values[e] *= (1 + growths[plan.columns[e]]) * share;
       gradient[plan.columns[e]] += plan.values[e] * growth;
     }
-    if (before > 0) drift += a[i] * growth;
+    drift += before * growth;
   }
   for (Index j = 0; j < plan.width; ++j) gradient[j] -= drift * b[j];  // the sample's noise
   return gradient;
@@ -110,7 +119,8 @@ Step newton_step(const Entries& hessian, const double* column_sums, const double
     Laplacian model{hessian, std::move(row_ground), std::move(column_ground)};
     step.sinkhorn = sinkhorn_step(column_sums, b, n);
     for (double& entry : step.sinkhorn) entry /= 1 + settings.column_softness;
-    const Buffer<double> gradient = rescale(model.weights, step.sinkhorn, a, b, settings.row_softness);
+    calibrate(model.weights, column_sums);
+    const Buffer<double> gradient = rescale(model.weights, step.sinkhorn, b, settings.row_softness);
     solve_damped(model, gradient, b, settings, threads, step);
   }
   return step;

@@ -40,8 +40,9 @@ struct SweepTask {
   // A row that a few entries dominate lowers its own theta, down to this, until it has about 1 / theta
   // entries. The rest of such a row is all that links it to the others.
   double least_theta;
-  double cutoff;    // entries below exp(-cutoff) of their row's largest count as zero
-  double softness;  // if positive, `a` holds logarithms, and a row's weight is exp(a_i - softness * u_i)
+  const double* spills;  // or null: the factor by which each column lowers its theta, for the same reason
+  double cutoff;         // entries below exp(-cutoff) of their row's largest count as zero
+  double softness;       // if positive, `a` holds logarithms, and a row's weight is exp(a_i - softness * u_i)
 };
 
 struct Sweep {

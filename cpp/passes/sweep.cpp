@@ -113,16 +113,20 @@ void sweep_rows(const SweepTask& task, const double* floored, const double* rate
     const auto sample = [&](double* sums) {
       return kernels().accumulate(row.terms, row.columns, row.count, scale, sums, sampling, positions);
     };
+    double theta = sampling.theta;  // the row's own
+    double scope = weight;          // the mass that the task's theta is then a share of
     Index sampled = sample(partial.column_sums.data());
-    while (sampled * task.theta < kFewSamples && sampling.theta > task.least_theta) {
-      sampling.theta = lower_threshold(task, row, sampling.theta, positions, sampled);
+    while (sampled * task.theta < kFewSamples && theta > task.least_theta) {
+      theta = lower_threshold(task, row, theta, positions, sampled);
+      scope = weight * (theta / sampling.theta);
+      sampling.row_rate = 1 / std::max(scope, 1e-170);
       sampled = sample(nullptr);
     }
     partial.hessian.make_room(sampled);
     for (Index t = 0; t < sampled; ++t) {
       const Index j = row.column(positions[t]);
       partial.hessian.put(
-          j, std::max(scale * row.terms[positions[t]], sampling.theta * std::min(weight, floored[j])));
+          j, std::max(scale * row.terms[positions[t]], task.theta * std::min(scope, floored[j])));
     }
   }
 }
@@ -136,7 +140,7 @@ Sweep sweep(const Source& cost, const SweepTask& task, int threads) {
   result.u.resize(m);
   Buffer<double> floored(n), rates(n);
   for (Index j = 0; j < n; ++j) {
-    floored[j] = std::max(task.b[j], kLightColumn / n);
+    floored[j] = std::max(task.b[j], kLightColumn / n) * (task.spills ? task.spills[j] : 1);
     rates[j] = 1 / floored[j];
   }
 

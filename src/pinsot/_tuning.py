@@ -147,6 +147,7 @@ ANDERSON_MEMORY = 6
 ANDERSON_ERROR = 0.03  # below which steps are nearly linear, and can be mixed
 BROAD_SAMPLE = 0.4  # over theta: rows with this many entries in the Hessian have more that it leaves out
 WEAKEST_LINK = 0.01  # times the error's square: the least fill that the Hessian needs
+FIRST_LINK = 1e-8  # the most that this may be, since a start can be far better than expected
 STARVED = 1e-3  # of its target: one sweep cannot fill a column that has less
 SPARE_DEPTH = 7.0  # e-folds below the last error that a sweep looks through
 LAST_STEP = 10.0  # times the tolerance: from this error, the next step is likely to be the last

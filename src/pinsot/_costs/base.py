@@ -37,6 +37,7 @@ class SweepTask(NamedTuple):
     absorbed: Absorbed | None = None
     softness: float = 0.0
     least_theta: float = np.inf
+    spills: Floats | None = None
 
     def on_rows(self, rows: slice) -> SweepTask:
         absorbed = self.absorbed and Absorbed(self.absorbed.u[rows], self.absorbed.v)

@@ -19,6 +19,7 @@ import numpy as np
 from pinsot import _core
 from pinsot._costs.base import Sweep, SweepTask
 from pinsot._costs.cloud import CloudCost
+from pinsot._costs.sparse import rows_of
 from pinsot._types import Floats
 
 MOST_DEPTH = 38.0  # e-folds: the sum is then the integral to rounding
@@ -64,7 +65,7 @@ class Lattice:
         """`between` makes the cost between two layers. Halving eps and the potentials doubles it."""
         x, z, y = self._layers()
         onward = between(z, y)
-        half = task._replace(g=task.g / 2, eps=task.eps / 2, softness=0.0, least_theta=math.inf)
+        half = task._replace(g=task.g / 2, eps=task.eps / 2, softness=0.0, least_theta=math.inf, spills=None)
         on_nodes = half.eps * self._log_scale - self._softmin(onward, half.g, threads)
         first = between(x, z).sweep(
             half._replace(g=on_nodes, b=np.ones(len(z)), softness=2 * task.softness), threads
@@ -72,19 +73,22 @@ class Lattice:
         second = onward.sweep(half._replace(a=first.column_sums), threads)
         # The two steps' costs exceed the pair's by 4 |z - midpoint|^2, whose mean is known.
         value = 2 * (first.value + second.value) - float(first.column_sums.sum()) * x.shape[1] * half.eps
-        return Sweep(2 * first.u, second.column_sums, _joined(first.hessian, second.hessian), value)
+        return Sweep(
+            2 * first.u, second.column_sums, _joined(first.hessian, second.hessian, task.theta), value
+        )
 
 
-def _joined(first: _core.Entries, second: _core.Entries) -> _core.Entries:
-    """A sample of the whole plan: each entry of the first step goes on by one of its node's entries."""
+def _joined(first: _core.Entries, second: _core.Entries, theta: float) -> _core.Entries:
+    """A sample of the whole plan: each `theta` of a row's mass goes on by one of its node's entries."""
     if not (first.size and second.size):
         return _core.Entries(np.zeros_like(first.starts), first.columns[:0], first.values[:0], second.width)
-    counts = np.diff(second.starts)
-    nodes = np.repeat(np.arange(counts.size), counts)
-    gains = second.values * (counts / np.bincount(nodes, second.values, counts.size))[nodes]
-    through = first.columns.astype(np.intp)
-    choices = counts[through]
-    drawn = second.starts[through] + (np.random.default_rng(0).random(first.size) * choices).astype(np.intp)
-    np.minimum(drawn, second.size - 1, out=drawn)
-    masses = first.values * gains[drawn] * (choices > 0)
-    return _core.Entries(first.starts, second.columns[drawn], masses, second.width)
+    rows, nodes, counts = rows_of(first.starts), rows_of(second.starts), np.diff(second.starts)
+    fills = first.values / np.bincount(rows, first.values)[rows]
+    draws = np.rint(np.fmax(fills / theta, 1)).astype(np.intp) * (counts > 0)[first.columns]
+    through, masses = np.repeat(first.columns, draws), np.repeat(first.values / np.maximum(draws, 1), draws)
+    luck = np.random.default_rng(0).random(through.size)
+    drawn = second.starts[through] + (luck * counts[through]).astype(np.intp)
+    # Entries are drawn evenly, not by their masses, so that light columns are not left out.
+    gains = second.values / np.bincount(nodes, second.values)[nodes] * counts[nodes]
+    starts = np.append(0, np.cumsum(draws))[first.starts]
+    return _core.Entries(starts, second.columns[drawn], masses * np.nan_to_num(gains)[drawn], second.width)

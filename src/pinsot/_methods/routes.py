@@ -18,6 +18,7 @@ from pinsot._methods.certified import CertifiedGap
 from pinsot._methods.dual import BreakdownError
 from pinsot._methods.entropic import Attempt, MarginalTolerance, empty_answer, is_symmetric
 from pinsot._methods.finish import finish_from, require_feasible
+from pinsot._methods.flat import flat_answer
 from pinsot._methods.handover import NarrowPlan, aim_for_finish, handover_of, narrowed
 from pinsot._methods.listed import ListedDual, ListedIterate
 from pinsot._methods.marginals import Marginals
@@ -151,6 +152,8 @@ def to_tolerance(job: Job, reg: float, tol: float, exact: Callable[[Problem], Fl
             job = job._replace(problem=problem.part(cost, problem.a, problem.b))
         if (marginals := _marginals(job)) is None:
             return empty_answer(problem, reg)
+        if reg > job.survey.typical and (answer := flat_answer(job.problem, run, reg, tol)):
+            return answer
         run.lap("setup")
         for attempt in _entropic_attempts(job, marginals, reg, exact):
             if rule.succeeds(WholeDual(cost, marginals, run, options, newton), attempt) or run.stop:

@@ -46,6 +46,18 @@ class WholeIterate(Iterate):
         return self._rounding(*self.rest) + SUM_ROUNDING
 
     @cached_property
+    def spills(self) -> Floats | None:
+        """The share of each column that lies outside its dominant entry. None if no column has one."""
+        columns = self.hessian.columns
+        fills = self.hessian.values / self.column_sums[columns]
+        dominant = np.flatnonzero((fills > 0.5) & (fills <= 1))
+        if not dominant.size:
+            return None
+        spills = np.ones(self.v.size)
+        spills[columns[dominant]] -= fills[dominant]
+        return spills
+
+    @cached_property
     def shift(self) -> float:
         """The t that centres the potentials, as ``(u - t, v + t)``."""
         return (dot(self.targets.a, self.u) - dot(self.targets.b, self.v)) / 2
@@ -80,12 +92,13 @@ class WholeDual:
         self._anderson = Anderson(marginals.b)
         self._tolerance = math.inf
         self._error = 1.0  # of the iterate that the next sweep moves from
+        self._spills: Floats | None = None  # of the same
         self._log_mass = 0.0  # of the rows' targets, last time
         self.symmetric = False  # whether the rows' potentials also serve for the columns
 
     def evaluate(self, v: Floats, eps: Temperatures, tolerance: float) -> WholeIterate:
         assert isinstance(eps, float)
-        self._tolerance, self._error = tolerance, tuning.CRUDE
+        self._tolerance, self._error, self._spills = tolerance, tuning.CRUDE, None
         self._radius = min(max(self._radius, 1.0), tuning.FIRST_RADIUS**3)
         self._anderson.forget()
         point = self._sweep(None, v, eps, math.inf if self.symmetric else self._theta)
@@ -197,7 +210,7 @@ class WholeDual:
         return _core.sinkhorn_step(point.column_sums, point.targets.b) / (1 + softness)
 
     def _moved(self, point: WholeIterate, step: Floats | float, theta: float) -> WholeIterate:
-        self._error = point.error
+        self._error, self._spills = point.error, point.spills
         return self._sweep(point.absorbed, point.rest.v + point.temperature * step, point.temperature, theta)
 
     def _stabilised(self, point: WholeIterate) -> WholeIterate:
@@ -224,16 +237,16 @@ class WholeDual:
     def _sweep(
         self, absorbed: Absorbed | None, v: Floats, eps: float, theta: float, *, links: bool = True
     ) -> WholeIterate:
-        """With `links`, a row that is nearly on its own also keeps its largest entries below theta."""
+        """With `links`, a node that is nearly on its own also keeps its largest entries below theta."""
         marginals, run = self.marginals, self._run
         if not np.abs(v).max() < 1e305:
             raise BreakdownError
-        depth, weakest = (
-            self._depth(eps),
-            max(tuning.WEAKEST_LINK * self._error**2, EPSILON) if links else theta,
-        )
+        depth = self._depth(eps)
         task = SweepTask(v + eps * marginals.log_b, marginals.a, marginals.b, eps, theta, depth, absorbed)
-        task = task._replace(least_theta=weakest if theta < math.inf else theta)
+        if links and theta < math.inf:
+            weakest = max(min(tuning.WEAKEST_LINK * self._error**2, tuning.FIRST_LINK), EPSILON)
+            spills = None if self._spills is None else np.clip(self._spills, min(weakest / theta, 1), 1)
+            task = task._replace(least_theta=weakest, spills=spills)
         if marginals.penalised:
             u, column_sums, hessian, value, targets = self._penalised_sweep(task, v)
         else:

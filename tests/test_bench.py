@@ -39,7 +39,7 @@ ROWS = {
         "band/shuffled",
         "bins/noise",
     ],
-    "entropic": ["skewed/8/0.01"],
+    "entropic": ["skewed/8/0.01", "unbalanced/20/0.1", "large/line/tol 1e-06/1"],
     "unbalanced": ["exact/plane/1", "beside POT/plane/1", "entropic/plane/1 and 1"],
     "partial": ["bounded/partial", "bounded/total variation", "bounded/matching", "beside POT"],
     "callers": ["POT/partial transport"],

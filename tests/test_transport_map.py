@@ -41,7 +41,7 @@ def test_new_points_follow_the_formula(rng, m, n, new, dimension, metric, power,
         np.testing.assert_allclose(reduced[chosen], reduced.min(axis=1), atol=1e-12)
 
 
-@pytest.mark.parametrize("arguments", [{}, {"unbalanced": 1.0}], ids=str)
+@pytest.mark.parametrize("arguments", [{}, {"unbalanced": 1.0}, {"mass": 0.7}], ids=str)
 def test_the_sources_go_to_their_mean_targets(rng, arguments):
     cloud, b = weighted(rng, 60, 80, 3)
     result = pinsot.solve(cloud, None, b, reg=0.05, **arguments)

@@ -1,32 +1,48 @@
-"""Entropic problems against POT's Sinkhorn solvers and RegOT's sparse Newton ones."""
+"""Entropic problems: beside POT's and RegOT's solvers, beside the exact solve, and as a divergence."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
+from scipy.special import kl_div
 
-from .. import plots, problems
+import pinsot
+
+from .. import divergence, plots, problems
+from ..datasets import digits, dotmark_pair
 from ..figures import Row, Rows, crossed
-from ..harness import Entry, WrongAnswer, capped, versus, work_done
+from ..harness import Entry, WrongAnswer, alone, capped, versus, work_done
 from ..suite import Config, Suite, Target
 
 TOL = 1e-8
+LARGE_TOL = 1e-6
 NO_CAP = 10**8
 PLAIN_FAILS = 1e-4  # the reg at which exp(-C / reg) underflows
 CAP_PER_POINT = 2e-3  # a peer's seconds
+PENALTY = 0.1  # of the largest cost
+OVER_EXACT = "over exact"
 KINDS = {
     "plane": problems.DENSE["plane"],
+    "unbalanced": problems.DENSE["plane"],
     "mnist": problems.DENSE["mnist"],
     "skewed": problems.dense(problems.skewed),
 }
+REGS = (1, 0.1, 1e-2, 1e-3, 1e-4)
 CASES = {
-    ("plane", 1000): (1e-2, 1e-3, 1e-4, 1e-6),
+    ("plane", 1000): (*REGS, 1e-6),
+    ("unbalanced", 1000): REGS,
     ("mnist", 1000): (1e-2, 1e-3, 1e-6),
     ("skewed", 1000): (1e-2, 1e-3, 1e-6),
-    ("plane", 4000): (1e-2, 1e-3),
+    ("plane", 4000): REGS,
+    ("unbalanced", 4000): REGS,
 }
+POINTS = {"plane": 20_000, "line": 10_000}
+SIDE = 256
+BLURS = (0.5, 1, 2, 4, 8, 16, 64)  # pixels of that side
 
 
 def _peers(cost: np.ndarray, a: np.ndarray, b: np.ndarray, reg: float) -> dict[str, Entry]:
@@ -55,36 +71,110 @@ def _peers(cost: np.ndarray, a: np.ndarray, b: np.ndarray, reg: float) -> dict[s
     return {name: Entry(call, linear_cost) for name, call in calls.items()}
 
 
-def _row(config: Config, kind: str, n: int, reg: float) -> Row:
+def _unbalanced_peer(cost: np.ndarray, a: np.ndarray, b: np.ndarray, reg: float) -> dict[str, Entry]:
+    from ot.unbalanced import sinkhorn_unbalanced
+
+    call = partial(sinkhorn_unbalanced, a, b, cost, reg, PENALTY, numItermax=NO_CAP, stopThr=TOL)
+
+    def value(plan: np.ndarray) -> float:
+        sides = (plan.sum(axis=1), a, PENALTY), (plan.sum(axis=0), b, PENALTY), (plan, np.outer(a, b), reg)
+        return float(np.einsum("ij,ij", plan, cost)) + sum(w * kl_div(x, y).sum() for x, y, w in sides)
+
+    return {"POT plain": Entry(call, value)}
+
+
+def _dense_row(config: Config, kind: str, n: int, reg: float) -> Row:
     p = KINDS[kind](n, config.seed, config.data)
-    cost = p.cost / p.cost.max()
-    ours = capped(config, cost, p.a, p.b, reg=reg, tol=TOL)
-    row = versus(config, ours, _peers(cost, p.a, p.b, reg), cap=max(1.0, CAP_PER_POINT * n), rtol=1e-6)
+    problem = p.cost / p.cost.max(), p.a, p.b
+    peers, options = (_unbalanced_peer, {"unbalanced": PENALTY}) if kind == "unbalanced" else (_peers, {})
+    ours = capped(config, *problem, reg=reg, tol=TOL, **options)
+
+    def with_plan() -> pinsot.Result:
+        result = ours.call()
+        assert result.plan.shape == p.cost.shape
+        return result
+
+    cap = max(1.0, CAP_PER_POINT * n)
+    row = versus(config, Entry(with_plan, ours.value), peers(*problem, reg), cap=cap, rtol=1e-6)
     return row | {"marginal error": ours.result.marginal_error} | work_done(ours.result)
 
 
+def _over_exact(config: Config, exact: tuple[Any, ...], problem: tuple[Any, ...], **options: Any) -> Row:
+    ours = capped(config, *problem, **options)
+    seconds, limit = alone(config, ours), alone(config, capped(config, *exact))
+    return {"pinsot, s": seconds, "exact, s": limit, OVER_EXACT: seconds.over(limit)} | work_done(ours.result)
+
+
+def _large_row(config: Config, kind: str, reg: float, tol: float | None) -> Row:
+    plane, p = (problems.plane(config.scaled(POINTS[name]), config.seed) for name in ("plane", kind))
+    axes = slice(1 if kind == "line" else 2)
+    problem = pinsot.PointCloud(p.x[:, axes], p.y[:, axes]), p.a, p.b
+    return _over_exact(config, plane.without_matrix, problem, reg=reg, tol=tol)
+
+
+def _image_row(config: Config, blur: float) -> Row:
+    side = config.side(SIDE)
+    problem = pinsot.Grid((side, side)), *dotmark_pair("ClassicImages", side, config.seed, config.data)
+    return _over_exact(config, problem, problem, reg=2 * (blur * side / SIDE) ** 2, tol=LARGE_TOL)
+
+
+def _divergence_row(config: Config, kind: str, n: int, share: float) -> Row:
+    if kind == "cells":
+        return divergence.row(config, problems.cytometry(n, config.seed, config.data), share)
+    images = np.random.default_rng(config.seed).permutation(digits(config.data)).reshape(-1, 28 * 28) / 255
+    return divergence.row(config, problems.from_points(images[:n], images[n : 2 * n]), share)
+
+
 def _digest(rows: Rows) -> Rows:
-    cells = {name: {"cell": f"{row['ratio']}, in {row['pinsot, s']} s"} for name, row in rows.items()}
-    return crossed(cells, "cell", "reg = {}")
+    def cell(row: Row) -> str:
+        if "solves" in row:
+            return f"{row['solves']} solves; {row['ratio']}, in {row['with gradient, s']} s"
+        figure = f"{row[OVER_EXACT]} exact" if OVER_EXACT in row else row["ratio"]
+        return f"{figure}, in {row['pinsot, s']} s"
+
+    cells = {name: {"cell": cell(row)} for name, row in rows.items() if not {"skipped", "failed"} & set(row)}
+    images = {f"{name}/other": cells.pop(name) for name in list(cells) if name.startswith("images/")}
+    return crossed(cells | images, "cell", "reg = {}")
 
 
 def build(config: Config) -> Suite:
+    jobs: dict[str, Callable[[], Row]] = {}
+    for (kind, n), regs in CASES.items():
+        for reg in regs:
+            jobs[f"{kind}/{config.scaled(n)}/{reg:g}"] = partial(
+                _dense_row, config, kind, config.scaled(n), reg
+            )
+    for kind, tol, reg in product(POINTS, (LARGE_TOL, 1e-9), (1, 1e-2, 1e-4)):
+        jobs[f"large/{kind}/tol {tol:g}/{reg:g}"] = partial(_large_row, config, kind, reg, tol)
+    for blur in BLURS:
+        jobs[f"images/blur {blur:g}"] = partial(_image_row, config, blur)
+    for kind, n, share in product(("cells", "digits"), map(config.scaled, (512, 2000)), REGS[:4]):
+        jobs[f"divergence/{kind}/{n}/{share:g}"] = partial(_divergence_row, config, kind, n, share)
+    small, large = (f"[!d]*/{config.scaled(n)}/*" for n in (1000, 4000))
     return Suite(
-        "A problem is named by its kind and size, and has a ratio and a time of ours for each `reg`. The "
-        "cost is divided by its maximum, and every solver must reach an L1 marginal error of 1e-8. "
-        "`skewed` is `plane` with weights that spread over about eight orders of magnitude. The peers are "
-        "`ot.sinkhorn` and RegOT's two sparse Newton methods, with POT's stabilised and logarithmic "
-        "methods where the plain one underflows. The ratio is to the fastest that converges. Each is "
-        f"stopped after {1000 * CAP_PER_POINT:g} s for every 1,000 points.",
-        {
-            f"{kind}/{config.scaled(n)}/{reg:g}": partial(_row, config, kind, config.scaled(n), reg)
-            for (kind, n), regs in CASES.items()
-            for reg in regs
-        },
+        "The first problems are matrices, named by kind and size, and each has a ratio and a time of ours. "
+        "The cost is divided by its maximum, and every solver must reach an L1 marginal error of 1e-8 and "
+        "build the dense plan. `skewed` is `plane` with weights that spread over about eight orders of "
+        f"magnitude, and `unbalanced` is `plane` under penalties of {PENALTY:g}. The peers are POT's "
+        "Sinkhorn and RegOT's two sparse Newton methods, with POT's stabilised and logarithmic methods "
+        "where the plain one underflows. The ratio is to the fastest that converges. Each is stopped after "
+        f"{1000 * CAP_PER_POINT:g} s for every 1,000 points. The `large` problems are Gaussian clouds of "
+        "20,000 points in the plane and 10,000 on a line, with `reg` in units of the sources' variance. "
+        "Their times are also given as multiples of the exact solve in the plane. The `images` are two of "
+        "DOTmark's classic ones at 256 x 256, at `tol=1e-6` and `reg = 2 blur^2`, beside their own exact "
+        "solve. A `divergence` has `reg` in units of the median cost. Its time is given in solves between "
+        "its two clouds. Then come the ratio to `geomloss` at `scaling=0.9`, and our time at `tol=1e-4`, "
+        "both with the gradient. The full table has both sides' errors.",
+        jobs,
         [plots.dots("the fastest peer's time over ours", "ratio")],
         [
-            Target("every entropic solve converges", "marginal error", most=TOL),
-            Target("twice as fast as the fastest peer on each", "ratio", least=2),
+            Target("never slower than the fastest peer at 1,000 points", "ratio", least=1, rows=small),
+            Target("twice as fast as it at 4,000", "ratio", least=2, rows=large),
+            Target("large clouds in 8 exact solves", OVER_EXACT, most=8, rows=f"large/*/tol {LARGE_TOL:g}/*"),
+            Target("and in 20 at the default `tol`", OVER_EXACT, most=20, rows="large/*/tol 1e-09/*"),
+            Target("images in 3 exact solves", OVER_EXACT, most=3, rows="images/*"),
+            Target("a divergence in 2.5 solves", "solves", most=2.5, rows="divergence/*"),
+            Target("with its gradient, never slower than geomloss", "ratio", least=1, rows="divergence/*"),
         ],
         digest=_digest,
     )

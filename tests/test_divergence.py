@@ -92,3 +92,43 @@ def test_jax_agrees_with_pytorch(rng):
     value = sinkhorn_divergence(points, y, **options).sum()
     assert float(ours[0]) == pytest.approx(value.item(), rel=1e-5)
     np.testing.assert_allclose(ours[1], torch.autograd.grad(value, points)[0], atol=1e-6)
+
+
+def distances(x, y, metric):
+    if metric == "haversine":
+        sines = torch.sin((x[:, None] - y) / 2) ** 2
+        return 2 * torch.asin((sines[..., 0] + x[:, :1].cos() * y[:, 0].cos() * sines[..., 1]).sqrt())
+    if metric == "cosine":
+        return 1 - torch.cosine_similarity(x[:, None], y, dim=-1)
+    return torch.linalg.vector_norm(x[:, None] - y, 1 if metric == "cityblock" else 2, dim=-1)
+
+
+@pytest.mark.parametrize("reg", [None, 0.01])
+@pytest.mark.parametrize(
+    ("metric", "power"),
+    [
+        ("euclidean", 3),
+        ("euclidean", 0.5),
+        ("cityblock", 2),
+        ("cosine", 1.5),
+        ("haversine", 1),
+        ("haversine", 2),
+    ],
+)
+def test_curved_costs_have_the_gradient_of_their_matrix(rng, metric, power, reg):
+    """Large enough that the entropic gradient skips entries."""
+    x, y = points = tensors(*rng.uniform(-1.2, 1.2, (2, 400, 2)))
+    cost = distances(x, y, metric) ** power
+    result = pinsot.solve(cost, reg=reg)
+    value = transport_cost(x, y, metric=metric, power=power, reg=reg)
+    assert value.item() == pytest.approx(result.value, rel=1e-7)
+    expected = torch.autograd.grad((cost * torch.tensor(result.plan)).sum(), points)
+    torch.testing.assert_close(torch.autograd.grad(value, points), expected, rtol=1e-5, atol=1e-8)
+
+
+@pytest.mark.parametrize("reg", [None, 1.0])
+def test_kinks_add_nothing_to_the_gradient(reg):
+    for there, power in (([[0.0, np.pi]], 1), ([[0.0, 0.0]], 0.5)):
+        (here,) = tensors(np.zeros((1, 2)))
+        value = transport_cost(here, there, metric="haversine", power=power, reg=reg)
+        assert not torch.autograd.grad(value, here)[0].any()

@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 
 import pinsot
 from pinsot._compat import gradients, point_gradients
-from pinsot._compat.losses import CloudValue, EntropicLinearValue
+from pinsot._compat.cloud_losses import CloudValue
+from pinsot._compat.losses import EntropicLinearValue
 
 METRICS = ["sqeuclidean", "euclidean", "cityblock", "cosine"]
 STEP = 1e-6
@@ -39,7 +40,7 @@ def clouds(rng, m=7, n=5, d=3):
 @pytest.mark.parametrize("metric", METRICS)
 @pytest.mark.parametrize("reg", [None, 0.3])
 def test_balanced_clouds(rng, metric, reg):
-    assert_slopes(tight(CloudValue(metric, reg, None)), clouds(rng), rng)
+    assert_slopes(tight(CloudValue(metric, 1, reg=reg)), clouds(rng), rng)
 
 
 @pytest.mark.parametrize("metric", METRICS)
@@ -48,7 +49,7 @@ def test_balanced_clouds(rng, metric, reg):
 def test_unbalanced_clouds(rng, metric, reg, unbalanced):
     inputs = clouds(rng)
     inputs[1] *= 0.6
-    assert_slopes(tight(CloudValue(metric, reg, unbalanced)), inputs, rng)
+    assert_slopes(tight(CloudValue(metric, 1, reg=reg, unbalanced=unbalanced)), inputs, rng)
 
 
 @pytest.mark.parametrize("reg", [None, 0.3])
@@ -57,7 +58,7 @@ def test_unbalanced_clouds(rng, metric, reg, unbalanced):
 def test_a_uniform_side_follows_the_others_total(rng, reg, unbalanced, uniform):
     inputs = clouds(rng)
     inputs[uniform] = None
-    assert_slopes(tight(CloudValue("sqeuclidean", reg, unbalanced)), inputs, rng)
+    assert_slopes(tight(CloudValue("sqeuclidean", 1, reg=reg, unbalanced=unbalanced)), inputs, rng)
 
 
 def dense_point_gradients(plan, x, y, metric):
@@ -86,7 +87,7 @@ def test_blocks_add_up_to_the_dense_gradient(rng, metric, reg, d, offset):
     a[:2], b[:2] = (0, a[:2].sum()), (b[:2].sum(), 0)
     y[:20], y[20:40] = x[:20], x[20:40] + 1e-13  # coinciding, and nearly
     x, y = x + offset, y + offset
-    _, *found = CloudValue(metric, reg, None).evaluate([a, b, x, y], [2, 3])
+    _, *found = CloudValue(metric, 1, reg=reg).evaluate([a, b, x, y], [2, 3])
     plan = pinsot.solve(pinsot.PointCloud(x, y, metric), a, b, reg=reg).plan
     for ours, expected in zip(found, dense_point_gradients(plan, x, y, metric), strict=True):
         assert_allclose(ours, expected, atol=1e-10)
@@ -94,7 +95,7 @@ def test_blocks_add_up_to_the_dense_gradient(rng, metric, reg, d, offset):
 
 @pytest.mark.usefixtures("small_blocks")
 def test_far_entries_are_skipped_and_threads_change_no_bit(rng, monkeypatch):
-    inputs, loss, sizes = clouds(rng, 600, 600, 2), CloudValue("sqeuclidean", 0.01, None), []
+    inputs, loss, sizes = clouds(rng, 600, 600, 2), CloudValue("sqeuclidean", 1, reg=0.01), []
     exp = point_gradients._exp
     monkeypatch.setattr(point_gradients, "_exp", lambda block: (sizes.append(block.size), exp(block))[1])
     monkeypatch.setattr(point_gradients, "resolve_threads", lambda _: 1)
@@ -108,14 +109,14 @@ def test_far_entries_are_skipped_and_threads_change_no_bit(rng, monkeypatch):
 @pytest.mark.parametrize("metric", METRICS)
 def test_coinciding_points_have_no_gradient(rng, metric):
     x = rng.normal(size=(6, 2))
-    for output in CloudValue(metric, None, None).evaluate([None, None, x, x[::-1]], [2, 3]):
+    for output in CloudValue(metric, 1).evaluate([None, None, x, x[::-1]], [2, 3]):
         assert_allclose(output, 0, atol=1e-15)
 
 
 @pytest.mark.parametrize("reg", [None, 1.0])
 def test_no_array_is_as_large_as_the_plan(rng, reg, peak_bytes):
     n = 4000
-    CloudValue("sqeuclidean", reg, None).evaluate([None, None, *rng.random((2, n, 2))], [2, 3])
+    CloudValue("sqeuclidean", 1, reg=reg).evaluate([None, None, *rng.random((2, n, 2))], [2, 3])
     assert peak_bytes() < n * n  # the gradients are all in NumPy, which this sees
 
 

@@ -84,7 +84,7 @@ LATER_ATTRIBUTES = {"Result": "marginals unbalanced", "Report": "failures tol"}
 # What has been added since the first release. A new public name is a promise, so it must be listed here.
 ADDED = {"sinkhorn_unbalanced", "sinkhorn_unbalanced2", "torch.transport_cost", "jax.transport_cost"}
 ADDED |= {"solve_gromov", "GromovResult", "barycenter", "Barycenter", "transport_map"}
-ADDED |= {"torch.sinkhorn_divergence", "jax.sinkhorn_divergence"}
+ADDED |= {"torch.sinkhorn_divergence", "jax.sinkhorn_divergence", "wasserstein_distance_nd"}
 ADDED_ATTRIBUTES = {
     "PointCloud": {"power"},
     "Result": {"marginals", "unbalanced", "unbalanced_type", "mass", "threshold"},

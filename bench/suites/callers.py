@@ -187,7 +187,7 @@ def _structures(config: Config, n: int) -> list[np.ndarray]:
 def _solve_entropic(config: Config) -> tuple[Program, None]:
     import ot
 
-    p, cost = _points(config, 1000)
+    p, cost = _points(config, 500)
     return lambda: ot.solve(cost, p.a, p.b, reg=1e-2).value_linear, None
 
 
@@ -203,7 +203,7 @@ def _solve_unbalanced(config: Config) -> tuple[Program, Any]:
 def _sinkhorn_adaptation(config: Config) -> tuple[Program, None]:
     import ot
 
-    p, _ = _points(config, POINTS)
+    p, _ = _points(config, 500)
     transport = ot.da.SinkhornTransport(reg_e=0.1)
     return lambda: np.square(transport.fit(Xs=p.x, Xt=p.y).transform(Xs=p.x) - p.x).sum(), None
 
@@ -211,14 +211,14 @@ def _sinkhorn_adaptation(config: Config) -> tuple[Program, None]:
 def _batch(config: Config) -> tuple[Program, Any]:
     import ot
 
-    costs = np.stack([problems.plane(config.scaled(64), config.seed + k).cost for k in range(32)])
+    costs = np.stack([problems.plane(config.scaled(64), config.seed + k).cost for k in range(8)])
     return lambda: ot.solve_batch(costs).value, np.array([ot.emd2([], [], cost) for cost in costs])
 
 
 def _whole_gromov(config: Config) -> tuple[Program, None]:
     import ot
 
-    problem = _structures(config, 1000)
+    problem = _structures(config, 700)
     return lambda: ot.gromov.gromov_wasserstein(*problem, log=True)[1]["gw_dist"], None
 
 

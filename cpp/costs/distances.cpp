@@ -8,21 +8,26 @@
 namespace pinsot {
 namespace {
 
-constexpr Index kPairsAtOnce = 1024;  // their addresses stay in the first cache
+constexpr Index kPairsAtOnce = 1024;         // their addresses stay in the first cache
+constexpr Index kTileCoordinates = 1 << 15;  // of the columns that are read for every row: they stay in cache
+constexpr Index kTileMultiple = 64;          // columns, so that no panel is left half full
 
 }  // namespace
 
 void all_distances(const Points& x, const Points& y, const Distance& distance, double* out, int threads) {
-  const DirectCloud cloud(x, y, distance);
-  const auto view = cloud.view(nullptr, threads);
-  parallel_ranges(x.count, cloud.row_work() / 4, threads, [&](Range rows) {
-    const auto reader = view->reader();
-    for (Index i = rows.begin; i < rows.end; ++i) {
-      if (i % 64 == 0) poll_interrupt();
-      std::copy_n(static_cast<const double*>(reader->row(i, kEverything).costs), y.count,
-                  out + Offset{i} * y.count);
-    }
-  });
+  const Index tile = std::max(1, kTileCoordinates / y.dimension / kTileMultiple) * kTileMultiple;
+  for (Index first = 0; first < y.count; first += tile) {
+    const DirectCloud cloud(x, {y[first], std::min(tile, y.count - first), y.dimension}, distance);
+    const auto view = cloud.view(nullptr, threads);
+    parallel_ranges(x.count, cloud.row_work() / 4, threads, [&](Range rows) {
+      const auto reader = view->reader();
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        if (i % 64 == 0) poll_interrupt();
+        std::copy_n(static_cast<const double*>(reader->row(i, kEverything).costs), cloud.width,
+                    out + Offset{i} * y.count + first);
+      }
+    });
+  }
 }
 
 void pair_distances(const Points& x, const Points& y, const Distance& distance, const Offset* rows,

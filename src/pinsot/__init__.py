@@ -14,6 +14,7 @@ from pinsot._compat import (
     sinkhorn_unbalanced,
     sinkhorn_unbalanced2,
     unpatch_pot,
+    wasserstein_distance_nd,
 )
 from pinsot._config import __version__, show_config
 from pinsot._costs import Grid, PointCloud
@@ -54,6 +55,7 @@ __all__ = [
     "transport_map",
     "unpatch_pot",
     "verify",
+    "wasserstein_distance_nd",
 ]
 
 

@@ -12,7 +12,8 @@ from typing import Any
 
 from pinsot import _core
 from pinsot._costs.dense import DenseCost
-from pinsot._costs.intake import Layout
+from pinsot._costs.intake import Layout, stored_if_small
+from pinsot._costs.point_cloud import PointCloud
 from pinsot._methods.run import Run
 from pinsot._plans import ExactPlan
 from pinsot._problem import Problem, outward_vectors
@@ -140,7 +141,8 @@ def solve_checked(problem: Problem, run: Run) -> Result | None:
 def _looks_small(cost: Any) -> bool:
     if isinstance(cost, list | tuple):
         return _core.is_small(len(cost), len(cost[0]) if cost else 0)
-    return hasattr(cost, "__array__") and _core.is_small(*getattr(cost, "shape", ()))
+    is_stored = hasattr(cost, "__array__") or isinstance(cost, PointCloud)
+    return is_stored and _core.is_small(*getattr(cost, "shape", ()))
 
 
 def solve_batch(problems: list[Arguments], threads: int) -> list[Result | None]:
@@ -150,7 +152,7 @@ def solve_batch(problems: list[Arguments], threads: int) -> list[Result | None]:
     for k in [k for k, answer in enumerate(answers) if answer is None]:
         try:
             if _looks_small(problems[k][0]):
-                problem = Problem(*problems[k], 1)
+                problem = Problem(stored_if_small(problems[k][0], 1), *problems[k][1:], 1)
                 by_allowance[problem.allowance][k] = _converted(problem)
         except (TypeError, ValueError):
             continue  # the general path says what is wrong

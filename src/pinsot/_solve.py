@@ -8,6 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from pinsot import _core, _small
+from pinsot._costs.intake import stored_if_small
 from pinsot._entropic_plan import EntropicPlan
 from pinsot._errors import warn_of_convergence
 from pinsot._methods.answer import Answer
@@ -57,6 +58,8 @@ def make_result(problem: Problem, settings: Settings, run: Run, answer: Answer) 
 
 def solve_quietly(cost: Any, a: ArrayLike | None, b: ArrayLike | None, settings: Settings) -> Result:
     """`solve`, with no warning."""
+    if settings.tol is None and settings.method is None:
+        cost = stored_if_small(cost, settings.threads)
     if reduced := lit_points(cost, a, b, settings):
         return reduced.undo(solve_quietly(*reduced.smaller))
     may_be_small = _small.serves(settings)

@@ -32,7 +32,9 @@ def totals_tolerance(weights: NDArray[Any]) -> float:
     return min(max(TOTALS_TOLERANCE, pairwise_sum, running_sum), NARROW_TOLERANCE)
 
 
-def _vector(name: str, given: NDArray[Any], grid_shape: tuple[int, ...] | None) -> tuple[Floats, float]:
+def checked_vector(
+    name: str, given: NDArray[Any], grid_shape: tuple[int, ...] | None
+) -> tuple[Floats, float]:
     """A float64 copy of some weights, and their total."""
     if given.ndim != 1 and given.shape != grid_shape and not (given.ndim == 2 and 1 in given.shape):
         expected = "a vector" if grid_shape is None else f"a vector, or of the grid's shape {grid_shape}"
@@ -77,11 +79,11 @@ def take_weights(
     allowance = ALLOWANCE
     if a is not None:
         given_a = dense_array("a", a)
-        a, total_a = _vector("a", given_a, grid_shape)
+        a, total_a = checked_vector("a", given_a, grid_shape)
         allowance = NARROW_ALLOWANCE if given_a.dtype.char in "fe" else allowance
     if b is not None:
         given_b = dense_array("b", b)
-        b, total_b = _vector("b", given_b, grid_shape)
+        b, total_b = checked_vector("b", given_b, grid_shape)
         allowance = NARROW_ALLOWANCE if given_b.dtype.char in "fe" else allowance
     if (a is not None and a.size != m) or (b is not None and b.size != n):
         fits_transposed = (a is None or a.size == n) and (b is None or b.size == m)

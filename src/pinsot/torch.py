@@ -56,6 +56,7 @@ def transport_cost(
     b: Any = None,
     *,
     metric: str = "sqeuclidean",
+    power: float = 1,
     reg: float | None = None,
     unbalanced: float | tuple[float, float] | None = None,
     mass: float | str | None = None,
@@ -72,8 +73,10 @@ def transport_cost(
         Points as rows; with one axis, points on a line. The leading axes of all four inputs broadcast.
     a, b : tensors of shapes (..., m) and (..., n), optional
         Weights. None is uniform, with the other side's total, or 1.
-    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine"}
-        A pair of points that coincide adds nothing to the gradient.
+    metric : {"sqeuclidean", "euclidean", "cityblock", "cosine", "haversine"}
+        As in `pinsot.PointCloud`. A pair of points that coincide adds nothing to the gradient.
+    power : float
+        The cost is the metric to this positive power.
     reg : float, optional
         None or 0 for the exact problem; positive for the entropic one.
     unbalanced : float or (float, float), optional
@@ -96,7 +99,7 @@ def transport_cost(
     >>> x.grad.tolist()
     [[-1.0], [-2.0]]
     """
-    loss = CloudValue(metric, reg=reg, unbalanced=unbalanced, mass=mass, tol=tol)
+    loss = CloudValue(metric, power, reg=reg, unbalanced=unbalanced, mass=mass, tol=tol)
     value: Tensor = torch_backend.differentiable(loss, (a, b, x, y))
     return value
 
@@ -110,6 +113,7 @@ def sinkhorn_divergence(
     *,
     reg: float,
     metric: str = "sqeuclidean",
+    power: float = 1,
     unbalanced: float | tuple[float, float] | None = None,
     tol: float | None = None,
 ) -> "Tensor":
@@ -126,6 +130,6 @@ def sinkhorn_divergence(
     >>> round(sinkhorn_divergence(x, x + 2, reg=1.0).item(), 6)
     4.0
     """
-    loss = Divergence(metric, reg=reg, unbalanced=unbalanced, tol=tol)
+    loss = Divergence(metric, power, reg=reg, unbalanced=unbalanced, tol=tol)
     value: Tensor = torch_backend.differentiable(loss, (a, b, x, y))
     return value

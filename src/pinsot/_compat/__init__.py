@@ -1,6 +1,7 @@
 """Other libraries' interfaces, served by this solver."""
 
 from pinsot._compat.assignment import linear_sum_assignment
+from pinsot._compat.distance import wasserstein_distance_nd
 from pinsot._compat.entropic import sinkhorn, sinkhorn2
 from pinsot._compat.exact import emd, emd2
 from pinsot._compat.patch import patch_pot, unpatch_pot
@@ -16,4 +17,5 @@ __all__ = [
     "sinkhorn_unbalanced",
     "sinkhorn_unbalanced2",
     "unpatch_pot",
+    "wasserstein_distance_nd",
 ]

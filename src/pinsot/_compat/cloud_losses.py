@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from pinsot._checks import check_choice
+from pinsot._checks import check_choice, check_number
 from pinsot._compat.arguments import check_constant
 from pinsot._compat.gradients import Sides, weight_gradients
 from pinsot._compat.losses import Loss, Problem, Shape
 from pinsot._compat.point_gradients import point_gradients
-from pinsot._costs.point_cloud import PLAIN_METRICS, PointCloud
+from pinsot._costs.point_cloud import METRICS, PointCloud
 from pinsot._result import Result
 from pinsot._settings import check_settings
 from pinsot._types import Floats
@@ -22,11 +22,11 @@ class CloudValue(Loss):
     names = ("a", "b", "x", "y")
     ranks = (1, 1, 2, 2)
 
-    def __init__(self, metric: str, **options: Any) -> None:
-        check_choice("metric", metric, PLAIN_METRICS)
+    def __init__(self, metric: str, power: Any, **options: Any) -> None:
+        check_choice("metric", metric, METRICS)
         super().__init__(**{name: check_constant(name, value) for name, value in options.items()})
         check_settings(**self.options)  # now, and not when a traced call runs
-        self.metric = metric
+        self.metric, self.power = metric, check_number("power", check_constant("power", power))
 
     def _cost_shape(self, *shapes: Shape) -> tuple[Shape, str]:
         x, y = shapes
@@ -38,7 +38,7 @@ class CloudValue(Loss):
         return inputs[:2] + [points[:, None] if points.ndim == 1 else points for points in inputs[2:]]
 
     def _cost(self, *inputs: Any) -> Any:
-        return PointCloud(inputs[0], inputs[1], self.metric)
+        return PointCloud(inputs[0], inputs[1], self.metric, power=self.power)
 
     def _gradients(self, result: Result, problem: Problem, wanted: Sequence[int]) -> Sequence[Any]:
         cloud, a, b = problem

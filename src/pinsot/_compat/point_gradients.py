@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 
 from pinsot._compat.gradients import LEAST_EXPONENT, Sides
 from pinsot._config import resolve_threads
-from pinsot._costs.cloud import cosine_points
+from pinsot._costs.cloud import Curve, cosine_points, sphere_points
 from pinsot._costs.point_cloud import PointCloud
 from pinsot._parallel import Checkpoint, map_on_threads
 from pinsot._result import Result
@@ -26,29 +26,45 @@ MOST_SKIPPING_DIMENSIONS = 8  # in more, a box of rows is too wide to rule out a
 PART_ENTRIES = 2**22  # of the plan: the least that repays a thread
 MOST_PARTS = 16  # each has sums of its own, so that the bits do not depend on the threads
 NEAR = 1e-6  # of a leaf's radius: a product would lose the direction between points that are closer
+ANTIPODAL = 1e-14  # a squared chord this near to 4 is at the angle's kink, as far as rounding can tell
 
 
-def _slopes(differences: Floats, metric: str) -> Floats:
-    if metric == "sqeuclidean":
-        return 2 * differences
-    if metric == "cityblock":
-        return np.sign(differences)
-    lengths = np.sqrt(np.einsum("kd,kd->k", differences, differences))
-    return differences / np.where(lengths > 0, lengths, 1.0)[:, None]
+def _costs_and_rates(bases: Floats, curve: Curve) -> tuple[Floats, Floats]:
+    """The costs at these values of the curve's own metric, and their derivatives in those values."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if curve.angular:
+            angles = 2 * np.arcsin(np.minimum(np.sqrt(bases) / 2, 1))
+            costs = angles**curve.power
+            rates = costs / (angles * np.sqrt(bases * (4 - bases)))
+            rates[bases > 4 - ANTIPODAL] = 0
+        else:
+            costs = bases**curve.power
+            rates = costs / bases
+    rates *= curve.power
+    rates[bases == 0] = 0
+    return costs, rates
+
+
+def _costs_and_slopes(differences: Floats, curve: Curve) -> tuple[Floats, Floats]:
+    directions = np.sign(differences) if curve.metric == "cityblock" else differences
+    costs, rates = _costs_and_rates(np.einsum("kd,kd->k", directions, differences), curve)
+    return costs, directions * (rates if curve.metric == "cityblock" else 2 * rates)[:, None]
 
 
 class _Sums:
     """The gradients in x and y, as the entries of a plan are added to them."""
 
-    def __init__(self, x: Floats, y: Floats, metric: str) -> None:
-        self.x, self.y, self.metric = x, y, metric
+    def __init__(self, x: Floats, y: Floats, curve: Curve) -> None:
+        self.x, self.y, self.curve = x, y, curve
         self.in_x, self.in_y = np.zeros(x.shape), np.zeros(y.shape)
 
     def add_entries(self, rows: Indices, columns: Indices, masses: Floats) -> None:
         step = max(1, BLOCK_ENTRIES // self.x.shape[1])
         for start in range(0, rows.size, step):
             i, j = rows[start : start + step], columns[start : start + step]
-            pulls = masses[start : start + step, None] * _slopes(self.x[i] - self.y[j], self.metric)
+            pulls = (
+                masses[start : start + step, None] * _costs_and_slopes(self.x[i] - self.y[j], self.curve)[1]
+            )
             np.add.at(self.in_x, i, pulls)
             np.subtract.at(self.in_y, j, pulls)
 
@@ -56,8 +72,8 @@ class _Sums:
 class _EntropicSums(_Sums):
     """For the plan ``exp((f_i + g_j - C_ij) / reg)``, whose entries count where ``C_ij < reach_i + v_j``."""
 
-    def __init__(self, x: Floats, y: Floats, metric: str, result: Result, sides: Sides) -> None:
-        super().__init__(x, y, metric)
+    def __init__(self, x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides) -> None:
+        super().__init__(x, y, curve)
         (u, self.v), self.reg = result.potentials, result.reg or 0.0
         self.total = float(sides.a.sum())
         self.reach = u + self.reg * (CUTOFF + math.log(sides.b.sum()))
@@ -73,9 +89,9 @@ class _EntropicSums(_Sums):
             for half in _halves(self.x, rows):
                 self.add_rows(half, columns, checkpoint)
             return
-        add = {"sqeuclidean": self._add_squared, "euclidean": self._add_euclidean}.get(
-            self.metric, self._add_cityblock
-        )
+        add = self._add_squared if self.curve == Curve("sqeuclidean", 1) else self._add_radial
+        if self.curve.metric == "cityblock":
+            add = self._add_cityblock
         width = max(1, BLOCK_ENTRIES // rows.size)
         for start in range(0, columns.size, width):
             add(rows, columns[start : start + width])
@@ -84,9 +100,14 @@ class _EntropicSums(_Sums):
         """Drops columns by a bound: a convex metric lies above its tangent at the rows' centre."""
         x, y = self.x[rows], self.y.take(columns, axis=0)
         low, high = x.min(axis=0), x.max(axis=0)
+        if self.curve.angular or self.curve.power < (1 if self.curve.metric == "cityblock" else 0.5):
+            least, _ = _costs_and_slopes(
+                y - y.clip(low, high), self.curve
+            )  # any other grows with the distance
+            return columns.compress(least - self.v[columns] < self.reach[rows].max())
         centre = (low + high) / 2
-        reduced = cdist(centre[None], y, self.metric)[0] - self.v[columns]
-        slopes = _slopes(centre - y, self.metric)
+        costs, slopes = _costs_and_slopes(centre - y, self.curve)
+        reduced = costs - self.v[columns]
         tilt = slopes[np.argmin(reduced)].copy()  # near the potential's own slope, which it then cancels
         slopes -= tilt
         reach = np.max(self.reach[rows] - (x - centre) @ tilt)
@@ -122,21 +143,25 @@ class _EntropicSums(_Sums):
             masses = _exp((left / self.reg) @ right.T)
         self._add_differences(rows, columns, 2 * x, 2 * y, masses)
 
-    def _add_euclidean(self, rows: Indices, columns: Indices) -> None:
+    def _add_radial(self, rows: Indices, columns: Indices) -> None:
+        """For any function of the squared distance."""
         x, y = self._centred(rows, columns)
-        distances = cdist(self.x[rows], self.y.take(columns, axis=0))
-        masses = self._masses(rows, columns, distances)
-        near = NEAR * np.abs(x).max()
-        if distances.min() <= near:
-            i, j = np.nonzero(distances <= near)
+        squares = cdist(self.x[rows], self.y.take(columns, axis=0), "sqeuclidean")
+        costs, rates = _costs_and_rates(squares, self.curve)
+        masses = self._masses(rows, columns, costs)
+        near = (NEAR * np.abs(x).max()) ** 2
+        if squares.min() <= near:
+            i, j = np.nonzero(squares <= near)
             self.add_entries(rows[i], columns[j], masses[i, j])
-            distances[i, j] = np.inf
-        masses /= distances
-        self._add_differences(rows, columns, x, y, masses)
+            rates[i, j] = 0
+        masses *= rates
+        self._add_differences(rows, columns, 2 * x, 2 * y, masses)
 
     def _add_cityblock(self, rows: Indices, columns: Indices) -> None:
         x, y = self.x[rows], self.y.take(columns, axis=0)
-        masses = self._masses(rows, columns, cdist(x, y, "cityblock"))
+        costs = cdist(x, y, "cityblock")
+        costs, rates = (costs, 1.0) if self.curve.power == 1 else _costs_and_rates(costs, self.curve)
+        masses = self._masses(rows, columns, costs) * rates
         column_sums = masses.sum(axis=0)
         for k in range(x.shape[1]):
             ours, theirs = x[:, k], np.ascontiguousarray(y[:, k])
@@ -161,7 +186,7 @@ def _halves(points: Floats, rows: Indices) -> list[Indices]:
     return np.split(rows[order], [rows.size // 2])
 
 
-def _entropic_sums(x: Floats, y: Floats, metric: str, result: Result, sides: Sides) -> tuple[Floats, Floats]:
+def _entropic_sums(x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides) -> tuple[Floats, Floats]:
     parts: list[Indices] = [np.flatnonzero(sides.a)]
     columns = np.flatnonzero(sides.b)
     while (
@@ -170,7 +195,7 @@ def _entropic_sums(x: Floats, y: Floats, metric: str, result: Result, sides: Sid
         parts = [half for part in parts for half in _halves(x, part)]
 
     def of_part(rows: Indices, checkpoint: Checkpoint) -> _EntropicSums:
-        sums = _EntropicSums(x, y, metric, result, sides)
+        sums = _EntropicSums(x, y, curve, result, sides)
         sums.add_rows(rows, columns, checkpoint)
         return sums
 
@@ -183,10 +208,10 @@ def _entropic_sums(x: Floats, y: Floats, metric: str, result: Result, sides: Sid
     return in_x, in_y
 
 
-def _plan_sums(x: Floats, y: Floats, metric: str, result: Result, sides: Sides) -> tuple[Floats, Floats]:
+def _plan_sums(x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides) -> tuple[Floats, Floats]:
     if result.reg is not None:
-        return _entropic_sums(x, y, metric, result, sides)
-    plan, sums = result.sparse_plan.tocoo(), _Sums(x, y, metric)
+        return _entropic_sums(x, y, curve, result, sides)
+    plan, sums = result.sparse_plan.tocoo(), _Sums(x, y, curve)
     sums.add_entries(plan.row, plan.col, plan.data)
     return sums.in_x, sums.in_y
 
@@ -197,12 +222,26 @@ def _through_normalising(gradient: Floats, unit: Floats, points: Floats) -> Floa
     return np.asarray((gradient - along * unit) / lengths)
 
 
+def _through_angles(gradient: Floats, angles: Floats) -> Floats:
+    latitude, longitude = angles.T
+    outward = gradient[:, 0] * np.cos(longitude) + gradient[:, 1] * np.sin(longitude)
+    eastward = gradient[:, 1] * np.cos(longitude) - gradient[:, 0] * np.sin(longitude)
+    northward = gradient[:, 2] * np.cos(latitude) - outward * np.sin(latitude)
+    return np.column_stack([northward, eastward * np.cos(latitude)])
+
+
 def point_gradients(cloud: PointCloud, result: Result, sides: Sides) -> tuple[Floats, Floats]:
     """The gradients of `result.value` in the cloud's x and y."""
+    base = "cityblock" if cloud.metric == "cityblock" else "sqeuclidean"
+    power = cloud.power / 2 if cloud.metric == "euclidean" else cloud.power
+    curve = Curve(base, power, angular=cloud.metric == "haversine")
+    if curve.angular:
+        in_x, in_y = _plan_sums(sphere_points(cloud.x), sphere_points(cloud.y), curve, result, sides)
+        return _through_angles(in_x, cloud.x), _through_angles(in_y, cloud.y)
     if cloud.metric != "cosine":
-        return _plan_sums(cloud.x, cloud.y, str(cloud.metric), result, sides)
+        return _plan_sums(cloud.x, cloud.y, curve, result, sides)
     # The cosine distance is the squared distance between points on a sphere of this radius.
     radius = math.sqrt(0.5)
     x, y = cosine_points(cloud.x), cosine_points(cloud.y)
-    in_x, in_y = _plan_sums(radius * x, radius * y, "sqeuclidean", result, sides)
+    in_x, in_y = _plan_sums(radius * x, radius * y, curve, result, sides)
     return _through_normalising(radius * in_x, x, cloud.x), _through_normalising(radius * in_y, y, cloud.y)

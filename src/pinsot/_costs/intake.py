@@ -12,7 +12,7 @@ from pinsot import _core
 from pinsot._checks import check_real, real_array
 from pinsot._costs.base import Cost
 from pinsot._costs.blocks import ConvertedCost, FunctionCost
-from pinsot._costs.cloud import CloudCost, compiled_metric, compiled_points, tree_pays
+from pinsot._costs.cloud import CloudCost, compiled_metric, compiled_points, screen_pays, tree_pays
 from pinsot._costs.dask import DaskCost
 from pinsot._costs.dense import DenseCost, readable, readable_in_place
 from pinsot._costs.grid import Grid, cell_points
@@ -23,6 +23,7 @@ from pinsot._tensors import from_torch, is_instance
 from pinsot._types import Floats, Indices
 
 MOST_POINTS = 2**30
+MOST_STORED = 2**20  # entries of a cloud's matrix
 
 
 class Layout(NamedTuple):
@@ -53,12 +54,18 @@ def _check_extent(x: Floats, y: Floats, name: str, power: float) -> None:
         raise ValueError(f"cost has points {extent:g} apart, whose distances could overflow; scale them down")
 
 
-def _from_points(x: Floats, y: Floats, name: str, power: float, threads: int) -> tuple[Cost, Layout]:
+def _cloud_cost(x: Floats, y: Floats, name: str, power: float, threads: int) -> CloudCost:
     x, y = compiled_points(x, name), compiled_points(y, name)
     _check_extent(x, y, name, power)
     metric = compiled_metric(name, power)
     if metric == "euclidean" and x.shape[1] == 1:
         metric = "cityblock"  # the same on a line, with a tighter bound
+    return CloudCost(x, y, metric, threads)
+
+
+def _from_points(x: Floats, y: Floats, name: str, power: float, threads: int) -> tuple[Cost, Layout]:
+    cost = _cloud_cost(x, y, name, power, threads)
+    x, y = cost.x, cost.y
     layout = Layout(transposed=len(y) > len(x))  # the fewer the columns, the smaller Newton's system
     if x.shape[1] == 1 or tree_pays(max(len(x), len(y)), x.shape[1]):
         # Neighbours in space become neighbours in memory. On a line, this is the optimal order.
@@ -67,7 +74,18 @@ def _from_points(x: Floats, y: Floats, name: str, power: float, threads: int) ->
             for p in (x, y)
         )
         x, y, layout = x[rows], y[columns], Layout(layout.transposed, rows, columns)
-    return CloudCost(*((y, x) if layout.transposed else (x, y)), metric, threads), layout
+    return CloudCost(*((y, x) if layout.transposed else (x, y)), cost.metric, threads), layout
+
+
+def stored_if_small(value: Any, threads: int) -> Any:
+    """A cloud's matrix, where an exact solve would otherwise compute each entry many times. Else `value`."""
+    if not isinstance(value, PointCloud) or callable(value.metric) or value.x.shape[1] == 1:
+        return value
+    (m, n), dimension = value.shape, value.x.shape[1]
+    skips = tree_pays(max(m, n), dimension) or screen_pays(max(m, n), min(m, n), dimension)
+    if not _core.is_small(m, n) and (skips or m * n > MOST_STORED):
+        return value
+    return _cloud_cost(value.x, value.y, value.metric, value.power, threads).block(None, None, threads)
 
 
 def _from_matrix(value: Any) -> tuple[Cost, Layout]:

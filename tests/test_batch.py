@@ -192,3 +192,27 @@ def test_unbalanced_reaches_each_solve(rng, penalties):
     np.testing.assert_allclose(pinsot.pairwise(weights, cost, unbalanced=penalties), expected, rtol=1e-10)
     results = pinsot.solve_many([(cost, a, b) for a in weights for b in weights], unbalanced=penalties)
     assert [result.value for result in results] == np.ravel(expected).tolist()
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "simplex"}, {"reg": 0.1}])
+def test_pairwise_against_other_histograms(rng, options):
+    cost, weights, against = rng.random((9, 7)), rng.dirichlet(np.ones(9), 3), np.eye(7)[[4, 1]]
+    values = pinsot.pairwise(weights, cost, against=against, **options)
+    np.testing.assert_allclose(values, weights @ cost[:, [4, 1]], rtol=1e-8)  # each has only one plan
+    assert pinsot.pairwise(weights, cost, against=against[:0], **options).shape == (3, 0)
+    with pytest.raises(ValueError, match=r"weights\[0\] and against\[0\]: a sums to 1 and b to 2"):
+        pinsot.pairwise(weights, cost, against=2 * against, **options)
+    with pytest.raises(ValueError, match=r"against \(2, 6\); cost must be \(9, 6\)"):
+        pinsot.pairwise(weights, cost, against=against[:, 1:], **options)
+
+
+def test_small_supports_under_a_large_matrix(rng):
+    cost, weights = rng.random((600, 600)), rng.random((6, 600)) * (rng.random((6, 600)) < 0.1)
+    weights /= weights.sum(axis=1, keepdims=True)
+    problems = [(cost, a, b) for a, b in zip(weights[:3], weights[3:], strict=True)]
+    for problem, result in zip(problems, pinsot.solve_many(problems), strict=True):
+        assert result.stats["method"] == "simplex"
+        assert pinsot.verify(*problem, result)
+    cost[np.argmin(weights[0]), np.argmin(weights[3])] = np.nan  # between two empty bins
+    with pytest.raises(ValueError, match=r"problems\[0\]: cost\[.*\] is NaN"):
+        pinsot.solve_many(problems)

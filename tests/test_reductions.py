@@ -224,8 +224,9 @@ FORMS = {
 @pytest.mark.parametrize(("spread", "order"), [(0.3, "C"), (3, "F")])
 def test_a_matrix_that_hides_a_line(rng, spread, order, form, kind):
     name, formula = FORMS[form]
-    matrix = np.array(formula(rng.normal(size=(240, 1)), rng.normal(0.2, spread, 290)), order=order)
-    check(name, matrix, weights(rng, 240, kind), weights(rng, 290, kind))
+    m, n = (400, 480) if kind == "some_empty" else (240, 290)  # small supports would go to the simplex
+    matrix = np.array(formula(rng.normal(size=(m, 1)), rng.normal(0.2, spread, n)), order=order)
+    check(name, matrix, weights(rng, m, kind), weights(rng, n, kind))
 
 
 def test_far_clusters_are_not_taken_for_a_line(rng):

@@ -49,7 +49,7 @@ std::optional<Matrix> side_of(py::handle weights, Index size) {
 
 std::optional<SmallProblem> small_problem(py::handle cost, py::handle a, py::handle b) {
   const std::optional<Matrix> matrix = view_of(cost, 2);
-  if (!matrix || !is_small(matrix->height, matrix->width)) return std::nullopt;
+  if (!matrix) return std::nullopt;
   const std::optional<Matrix> rows = side_of(a, matrix->height);
   const std::optional<Matrix> columns = side_of(b, matrix->width);
   if (!rows || !columns) return std::nullopt;
@@ -91,14 +91,16 @@ std::vector<std::optional<SmallAnswer>> solve_small_batch(const std::vector<py::
   return answers;
 }
 
-Doubles solve_pairwise(py::handle cost, py::handle weights, bool symmetric, int threads) {
+Doubles solve_pairwise(py::handle cost, py::handle weights, py::handle against, bool symmetric, int threads) {
   const Matrix matrix = required_view(cost);
-  const Matrix rows = required_view(weights);
-  require(matrix.height == rows.width && matrix.width == rows.width, "the cost has another shape");
-  Doubles values({Offset{rows.height}, Offset{rows.height}});
+  const Matrix sources = required_view(weights);
+  const Matrix targets = required_view(against);
+  require(matrix.height == sources.width && matrix.width == targets.width, "the cost has another shape");
+  require(!symmetric || sources.height == targets.height, "a symmetric matrix of values must be square");
+  Doubles values({Offset{sources.height}, Offset{targets.height}});
   double* const out = values.mutable_data();
-  const double allowance = rows.single ? kNarrowAllowance : kWideAllowance;
-  released([&] { pairwise_values(matrix, rows, allowance, symmetric, threads, out); });
+  const double allowance = sources.single || targets.single ? kNarrowAllowance : kWideAllowance;
+  released([&] { pairwise_values(matrix, sources, targets, allowance, symmetric, threads, out); });
   return values;
 }
 

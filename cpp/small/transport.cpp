@@ -40,6 +40,17 @@ Support support_of(const Matrix& weights, Index row) {
   return support;
 }
 
+std::vector<Support> supports_of(const Matrix& weights) {
+  std::vector<Support> supports;
+  for (Index k = 0; k < weights.height; ++k) {
+    poll_interrupt();
+    supports.push_back(support_of(weights, k));
+    supports.back().points.shrink_to_fit();
+    supports.back().weights.shrink_to_fit();
+  }
+  return supports;
+}
+
 Support uniform_support(Index size, double total) {
   Support support{Buffer<Index>(size), Buffer<double>(size, total / size), total};
   std::iota(support.points.begin(), support.points.end(), 0);
@@ -87,7 +98,7 @@ std::optional<SmallAnswer> solve_small(const SmallProblem& problem) try {
   const double start = now();
   const Index m = problem.cost.height;
   const Index n = problem.cost.width;
-  if (!is_small(m, n)) return std::nullopt;
+  if (Offset{m} * n > kMostEntriesAroundSupports) return std::nullopt;
   Support a, b;
   if (problem.a.data) a = support_of(problem.a, 0);
   if (problem.b.data) b = support_of(problem.b, 0);
@@ -122,17 +133,12 @@ std::vector<std::optional<SmallAnswer>> solve_small(const std::vector<SmallProbl
   return answers;
 }
 
-void pairwise_values(const Matrix& cost, const Matrix& weights, double allowance, bool symmetric, int threads,
-                     double* values) {
-  const Offset count = weights.height;
-  const Offset pairs = count * count;
-  std::vector<Support> supports;
-  for (Index k = 0; k < count; ++k) {
-    poll_interrupt();
-    supports.push_back(support_of(weights, k));
-    supports.back().points.shrink_to_fit();
-    supports.back().weights.shrink_to_fit();
-  }
+void pairwise_values(const Matrix& cost, const Matrix& sources, const Matrix& targets, double allowance,
+                     bool symmetric, int threads, double* values) {
+  const Offset count = targets.height;
+  const Offset pairs = sources.height * count;
+  const std::vector<Support> from = supports_of(sources);
+  const std::vector<Support> to = supports_of(targets);
   const Offset shards = std::min(pairs, kMostPairShards);
   parallel_for(static_cast<int>(shards), threads, [&](int shard) {
     for (Offset pair = pairs * shard / shards; pair < pairs * (shard + 1) / shards; ++pair) {
@@ -140,7 +146,7 @@ void pairwise_values(const Matrix& cost, const Matrix& weights, double allowance
       const Offset j = pair % count;
       if (symmetric && j < i) continue;
       poll_interrupt();
-      const std::optional<Vertex> vertex = solve_between(cost, supports[i], supports[j], allowance);
+      const std::optional<Vertex> vertex = solve_between(cost, from[i], to[j], allowance);
       values[pair] = vertex ? vertex->certificate.value : std::nan("");
       if (symmetric) values[j * count + i] = values[pair];
     }

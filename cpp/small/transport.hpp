@@ -15,6 +15,9 @@ inline bool is_small(Offset m, Offset n) {
   return m * n <= kMostSmallEntries && std::max(m, n) <= kLongestSmallSide;
 }
 
+// A larger cost will do if the weights' supports are small, while one thread can still read it all quickly.
+constexpr Offset kMostEntriesAroundSupports = Offset{1} << 24;
+
 // One side's weights are a matrix of one row, whose data is null if they are uniform.
 struct SmallProblem {
   Matrix cost, a, b;
@@ -31,10 +34,10 @@ std::optional<SmallAnswer> solve_small(const SmallProblem& problem);
 // Each problem on one thread.
 std::vector<std::optional<SmallAnswer>> solve_small(const std::vector<SmallProblem>& problems, int threads);
 
-// The value between each two rows of `weights`, into a square row-major matrix, with NaN where it declines.
-// Only the supports need be small, and only entries between them are checked. If `symmetric`, the values
-// below the diagonal are copied from those above it.
-void pairwise_values(const Matrix& cost, const Matrix& weights, double allowance, bool symmetric, int threads,
-                     double* values);
+// The value from each row of `sources` to each row of `targets`, into a row-major matrix, with NaN where it
+// declines. Only entries between the supports are checked. If `symmetric`, the two are the same rows, and the
+// values below the diagonal are copied from those above it.
+void pairwise_values(const Matrix& cost, const Matrix& sources, const Matrix& targets, double allowance,
+                     bool symmetric, int threads, double* values);
 
 }  // namespace pinsot

@@ -169,50 +169,59 @@ def solve_many(
     return list(_solved(jobs, executor, _settings_of(executor, solve_options)))
 
 
-def _histograms(weights: ArrayLike, cost: Any) -> NDArray[Any]:
+def _histograms(name: str, weights: ArrayLike, cost: Any) -> NDArray[Any]:
     """In their own type, since `solve` allows for the rounding of a narrow one."""
-    check_labels(cost, weights, weights, ("weights", "weights"))
-    rows = dense_array("weights", weights)
-    check_finite("weights", rows)
+    rows = dense_array(name, weights)
+    check_finite(name, rows)
     if rows.ndim != 2 and not (isinstance(cost, Grid) and rows.shape[1:] == cost.shape):
-        raise ValueError(f"weights has shape {rows.shape}; it must be 2-D, with a histogram in each row")
+        raise ValueError(f"{name} has shape {rows.shape}; it must be 2-D, with a histogram in each row")
     if (rows < 0).any():
         index = first_where(rows < 0)
-        raise ValueError(f"{place('weights', index)} is {rows[index]}; weights cannot be negative")
+        raise ValueError(f"{place(name, index)} is {rows[index]}; weights cannot be negative")
     return rows if rows.dtype.char in "fe" else rows.astype(np.float64)
 
 
 def _pair_jobs(
-    pairs: NDArray[np.intp], rows: NDArray[Any], cost: Any, shrinkable: bool
+    pairs: NDArray[np.intp], sides: tuple[NDArray[Any], NDArray[Any]], cost: Any, joint: str, shrinkable: bool
 ) -> Iterator[tuple[Name, Any]]:
     """Histograms are often mostly zero, and then the problem on their supports is far smaller."""
-    supports = [np.flatnonzero(row) for row in rows] if shrinkable else []
+    supports = [[np.flatnonzero(row) for row in side] for side in sides] if shrinkable else []
     for i, j in pairs:
-        name = "weights[%d] against weights[%d]", (i, j)
-        if shrinkable and 0 < supports[i].size * supports[j].size <= cost.size / 2:
-            left, right = supports[i], supports[j]
-            yield name, (cost[left[:, None], right], rows[i, left], rows[j, right])
+        name = f"weights[%d] {joint}[%d]", (i, j)
+        a, b = sides[0][i], sides[1][j]
+        if shrinkable and 0 < supports[0][i].size * supports[1][j].size <= cost.size / 2:
+            left, right = supports[0][i], supports[1][j]
+            yield name, (cost[left[:, None], right], a[left], b[right])
         else:
-            yield name, (cost, rows[i], rows[j])
+            yield name, (cost, a, b)
 
 
 @outside_compiler
-def pairwise(weights: ArrayLike, cost: Any, *, executor: Any = None, **solve_options: Any) -> Floats:
-    """The matrix of transport values between all rows of `weights`, under one cost.
+def pairwise(
+    weights: ArrayLike,
+    cost: Any,
+    *,
+    against: ArrayLike | None = None,
+    executor: Any = None,
+    **solve_options: Any,
+) -> Floats:
+    """The matrix of transport values between all rows of `weights`, or from those to others, under one cost.
 
     Parameters
     ----------
-    weights : array_like, shape (k, n)
+    weights : array_like, shape (k, m)
         Histograms of one total. With a `Grid`, each may have the grid's shape.
     cost
-        Any cost of shape (n, n) that `solve` takes.
+        Any cost of shape (m, n) that `solve` takes.
+    against : array_like, shape (l, n), optional
+        The target histograms. By default, `weights` themselves.
     executor, **solve_options
         As for `solve_many`.
 
     Returns
     -------
-    ndarray, shape (k, k)
-        Entry (i, j) is the value from ``weights[i]`` to ``weights[j]``.
+    ndarray, shape (k, l)
+        Entry (i, j) is the value from ``weights[i]`` to ``against[j]``.
 
     Examples
     --------
@@ -220,22 +229,24 @@ def pairwise(weights: ArrayLike, cost: Any, *, executor: Any = None, **solve_opt
     [[0.0, 2.0], [3.0, 0.0]]
     """
     settings = _settings_of(executor, solve_options)
-    rows = _histograms(weights, cost)
+    other = "weights" if against is None else "against"
+    check_labels(cost, weights, weights if against is None else against, ("weights", other), in_rows=True)
+    rows = _histograms("weights", weights, cost)
+    targets = rows if against is None else _histograms(other, against, cost)
     matrix: Any = None if isinstance(cost, Grid) else _small.dense_matrix(*take_in(cost, settings.threads))
-    if matrix is not None and matrix.shape != (rows.shape[1],) * 2:
-        raise ValueError(
-            f"cost has shape {matrix.shape} and weights {rows.shape}; cost must be {(rows.shape[1],) * 2}"
-        )
+    if matrix is not None and matrix.shape != (wanted := (rows.shape[1], targets.shape[1])):
+        given = f"weights {rows.shape}" + ("" if against is None else f" and against {targets.shape}")
+        raise ValueError(f"cost has shape {matrix.shape} and {given}; cost must be {wanted}")
     # A bad entry must be reported at its own place, so a cost that has one stays whole.
     valid = matrix is not None and bool(matrix.min() > -np.inf)
-    symmetric = isinstance(cost, Grid) or (valid and np.array_equal(matrix, matrix.T))
+    symmetric = against is None and (isinstance(cost, Grid) or (valid and np.array_equal(matrix, matrix.T)))
     if settings.unbalanced is not None and settings.unbalanced[0] != settings.unbalanced[1]:
         symmetric = False
 
-    if valid and len(rows) and executor is None and _is_compiled(settings):
-        values = _core.pairwise_values(matrix, readable(rows), symmetric, settings.threads)
+    if valid and len(rows) and len(targets) and executor is None and _is_compiled(settings):
+        values = _core.pairwise_values(matrix, readable(rows), readable(targets), symmetric, settings.threads)
     else:
-        values = np.full((len(rows), len(rows)), np.nan)
+        values = np.full((len(rows), len(targets)), np.nan)
     unsolved = np.isnan(values)
     pairs = np.argwhere(np.triu(unsolved) if symmetric else unsolved)
     if not len(pairs):
@@ -243,7 +254,8 @@ def pairwise(weights: ArrayLike, cost: Any, *, executor: Any = None, **solve_opt
     # So must the rows that cannot be served, if pairs are forbidden.
     shrinkable = valid and settings.warm_start is None and bool(matrix.max() < np.inf)
     shrinkable &= settings.unbalanced_type != "TV"  # it can make mass where there is no weight
-    jobs = _pair_jobs(pairs, rows, cost if matrix is None else matrix, shrinkable)
+    joint = "against weights" if against is None else "and against"
+    jobs = _pair_jobs(pairs, (rows, targets), cost if matrix is None else matrix, joint, shrinkable)
     for (i, j), result in zip(pairs, _solved(jobs, executor, settings), strict=True):
         values[i, j] = result.value
         if symmetric:

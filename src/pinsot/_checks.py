@@ -127,14 +127,16 @@ def finite_floats(name: str, value: Any) -> Floats:
     return array
 
 
-def check_labels(cost: Any, a: Any, b: Any, names: tuple[str, str] = ("a", "b")) -> None:
+def check_labels(
+    cost: Any, a: Any, b: Any, names: tuple[str, str] = ("a", "b"), *, in_rows: bool = False
+) -> None:
     """Warns if pandas weights have the labels of the cost's rows or columns, in another order."""
     if not is_instance(cost, "pandas", "DataFrame"):
         return
     for name, weights, side in zip(names, (a, b), ("index", "columns"), strict=True):
         if not (is_instance(weights, "pandas", "Series") or is_instance(weights, "pandas", "DataFrame")):
             continue
-        axis = 1 if name == "weights" and weights.ndim == 2 else 0  # `pairwise` has a histogram in each row
+        axis = weights.ndim - 1 if in_rows else 0  # with a histogram in each row, the columns have the labels
         ours, theirs = weights.axes[axis], getattr(cost, side)
         if not ours.equals(theirs) and set(ours) == set(theirs):
             warn_caller(

@@ -48,6 +48,9 @@ LOSSES = {
     "partial": lambda x, y, a, b: transport_cost(x, y, a, b, mass=1.1),
     "partial, b uniform": lambda x, y, a, b: transport_cost(x, y, a, mass=0.9),
     "all of a": lambda x, y, a, b: transport_cost(x, y, a, 5 * b, mass="max"),
+    "entropic, partial": lambda x, y, a, b: transport_cost(x, y, a, b, mass=1.1, reg=0.3),
+    "entropic, all of a": lambda x, y, a, b: transport_cost(x, y, a, 5 * b, mass="max", reg=0.3),
+    "entropic, wide": lambda x, y, a, b: transport_cost(y, x, None, a, mass=0.9, reg=0.3, power=1.5),
     "all of b": lambda x, y, a, b: transport_cost(x, y, 5 * a, b, mass="max"),
 }
 
@@ -56,6 +59,16 @@ LOSSES = {
 def test_gradients(rng, name):
     inputs = tensors(rng.random((4, 2)), rng.random((3, 2)), rng.random(4) + 0.3, rng.random(3) + 0.4)
     assert torch.autograd.gradcheck(LOSSES[name], inputs, eps=1e-5, fast_mode=True)
+
+
+@pytest.mark.parametrize("reg", [None, 0.3])
+def test_a_weightless_point_of_a_partial_plan_has_a_light_ones_gradient(rng, reg):
+    x, y, a = tensors(rng.random((4, 2)), rng.random((3, 2)), np.array([0.0, 0.0, 0.4, 0.7]))
+    value = transport_cost(x, y, a, mass=0.8, reg=reg)
+    slopes = [
+        (transport_cost(x, y, a + step, mass=0.8, reg=reg) - value) / 1e-5 for step in 1e-5 * torch.eye(4)
+    ]
+    torch.testing.assert_close(torch.autograd.grad(value, a)[0], torch.stack(slopes), atol=1e-3, rtol=0)
 
 
 @pytest.mark.parametrize("tol", [None, 1e-4])

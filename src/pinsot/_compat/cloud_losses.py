@@ -43,7 +43,7 @@ class CloudValue(Loss):
     def _gradients(self, result: Result, problem: Problem, wanted: Sequence[int]) -> Sequence[Any]:
         cloud, a, b = problem
         sides = Sides(a, b, result, moves_all=self.options.get("mass") == "max")
-        in_weights = weight_gradients(result, sides) if min(wanted) < 2 else (0.0, 0.0)
+        in_weights = weight_gradients(cloud, result, sides) if min(wanted) < 2 else (0.0, 0.0)
         return *in_weights, *(point_gradients(cloud, result, sides) if max(wanted) >= 2 else (0.0, 0.0))
 
 

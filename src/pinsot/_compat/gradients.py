@@ -8,6 +8,10 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
+from pinsot._config import resolve_threads
+from pinsot._costs.cloud import CloudCost
+from pinsot._costs.point_cloud import PointCloud
+from pinsot._problem import Problem, outward_vectors
 from pinsot._result import Result
 from pinsot._types import Floats, dot
 
@@ -54,11 +58,26 @@ class Sides:
         return in_a, in_b
 
 
-def weight_gradients(result: Result, sides: Sides) -> tuple[Floats, Floats]:
+def _shares_moved(cloud: PointCloud, result: Result, sides: Sides) -> tuple[Floats, Floats]:
+    """The share of its weight that each point moves, or would if it had any, in an entropic partial plan."""
+    threads, reg, (u, v) = resolve_threads(None), result.reg or 0.0, result.potentials
+    problem = Problem(cloud, sides.a, sides.b, threads, mass=result.mass)
+    f, g = problem.start_from((u + (result.threshold or 0.0), v))
+    assert isinstance(problem.cost, CloudCost)
+    with np.errstate(divide="ignore"):
+        by_row = problem.cost.transposed().column_softmin(g + reg * np.log(problem.b), reg, threads)
+        by_column = problem.cost.column_softmin(f + reg * np.log(problem.a), reg, threads)
+    return outward_vectors(problem.layout, np.exp((f - by_row) / reg), np.exp((g - by_column) / reg))
+
+
+def weight_gradients(cloud: PointCloud, result: Result, sides: Sides) -> tuple[Floats, Floats]:
     """Those of `result.value`. By the envelope theorem they are the dual objective's, at fixed potentials."""
     u, v = result.potentials
     reg = result.reg or 0.0
     if result.threshold is not None:
+        if reg:
+            sent, received = _shares_moved(cloud, result, sides)
+            u, v = u + reg * (sides.b.sum() - sent), v + reg * (sides.a.sum() - received)
         in_mass = result.threshold if sides.moves_all else 0.0
         return (u + in_mass, v) if sides.a.sum() <= sides.b.sum() else (u, v + in_mass)
     if result.unbalanced is None:

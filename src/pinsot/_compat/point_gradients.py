@@ -75,6 +75,7 @@ class _EntropicSums(_Sums):
     def __init__(self, x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides) -> None:
         super().__init__(x, y, curve)
         (u, self.v), self.reg = result.potentials, result.reg or 0.0
+        u = u + (result.threshold or 0.0)
         self.total = float(sides.a.sum())
         self.reach = u + self.reg * (CUTOFF + math.log(sides.b.sum()))
         with np.errstate(divide="ignore"):

@@ -20,6 +20,7 @@ from pinsot._costs.intake import take_in
 from pinsot._costs.point_cloud import checked_points
 from pinsot._entropic_plan import EntropicPlan
 from pinsot._result import Result
+from pinsot._tensors import outside_compiler
 from pinsot._types import Floats, Indices
 
 
@@ -40,6 +41,7 @@ def _best_targets(cost: Cost, levels: Floats, y: Floats, threads: int) -> Floats
     return images
 
 
+@outside_compiler
 def _mapped(
     cloud: PointCloud, levels: Floats, reg: float | None, known: tuple[Any, Indices] | None, points: ArrayLike
 ) -> Floats:
@@ -71,6 +73,7 @@ def _mapped(
     return images.reshape(shape)
 
 
+@outside_compiler
 def transport_map(cloud: PointCloud, result: Result) -> Callable[[ArrayLike], Floats]:
     """A function that sends any source points where the plan would, with no matrix.
 

@@ -44,7 +44,8 @@ class CloudValue(Loss):
         cloud, a, b = problem
         sides = Sides(a, b, result, moves_all=self.options.get("mass") == "max")
         in_weights = weight_gradients(cloud, result, sides) if min(wanted) < 2 else (0.0, 0.0)
-        return *in_weights, *(point_gradients(cloud, result, sides) if max(wanted) >= 2 else (0.0, 0.0))
+        in_points = point_gradients(cloud, result, sides, 3 in wanted) if max(wanted) >= 2 else (0.0, 0.0)
+        return *in_weights, *in_points
 
 
 class _ThreeSolves(NamedTuple):
@@ -91,11 +92,12 @@ class Divergence(CloudValue):
     def _gradients(self, result: Any, problem: Problem, wanted: Sequence[int]) -> Sequence[Any]:
         gradients = list(super()._gradients(result.between, problem, wanted))
         in_totals, in_weights = (result.between.reg or 0.0) * result.excess, []
+        symmetric = len(set(result.between.unbalanced or ())) < 2
         for side, (own, own_problem) in enumerate(result.within):
-            own_wanted = [0, 2] if 2 + side in wanted else [0]
+            own_wanted = [0] if 2 + side not in wanted else [0, 2] if symmetric else [0, 2, 3]
             as_a, as_b, as_x, as_y = super()._gradients(own, own_problem, own_wanted)
             in_weights.append((-in_totals if side else in_totals) - (as_a + as_b) / 2)
-            gradients[2 + side] -= (as_x + as_y) / 2
+            gradients[2 + side] -= as_x if symmetric else (as_x + as_y) / 2
         for side, gradient in enumerate(result.sides.pull_back(*in_weights)):
             gradients[side] += gradient
         return gradients

@@ -21,6 +21,7 @@ from pinsot._types import Floats, Indices
 
 BLOCK_ENTRIES = 2**16  # a block of the plan and its temporaries stay in cache
 LEAF_ROWS = 128  # fewer would skip more entries, but spend longer in Python
+MOST_LEAF_ROWS = 512  # in many dimensions a leaf is taller, so that its products outweigh copying the points
 CUTOFF = 23.0  # a row loses at most exp(-23) = 1e-10 of its weight to skipping, a tenth of the solve's `tol`
 MOST_SKIPPING_DIMENSIONS = 8  # in more, a box of rows is too wide to rule out any column
 PART_ENTRIES = 2**22  # of the plan: the least that repays a thread
@@ -72,10 +73,14 @@ class _Sums:
 class _EntropicSums(_Sums):
     """For the plan ``exp((f_i + g_j - C_ij) / reg)``, whose entries count where ``C_ij < reach_i + v_j``."""
 
-    def __init__(self, x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides) -> None:
+    def __init__(
+        self, x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides, wants_y: bool
+    ) -> None:
         super().__init__(x, y, curve)
         (u, self.v), self.reg = result.potentials, result.reg or 0.0
         u = u + (result.threshold or 0.0)
+        self.wants_y = wants_y
+        self.leaf_rows = min(max(LEAF_ROWS, x.shape[1]), MOST_LEAF_ROWS)
         self.total = float(sides.a.sum())
         self.reach = u + self.reg * (CUTOFF + math.log(sides.b.sum()))
         with np.errstate(divide="ignore"):
@@ -86,14 +91,14 @@ class _EntropicSums(_Sums):
         checkpoint()
         if rows.size * columns.size > BLOCK_ENTRIES and self.x.shape[1] <= MOST_SKIPPING_DIMENSIONS:
             columns = self._within_reach(rows, columns)
-        if rows.size > LEAF_ROWS and rows.size * columns.size > BLOCK_ENTRIES:
+        if rows.size > self.leaf_rows and rows.size * columns.size > BLOCK_ENTRIES:
             for half in _halves(self.x, rows):
                 self.add_rows(half, columns, checkpoint)
             return
         add = self._add_squared if self.curve == Curve("sqeuclidean", 1) else self._add_radial
         if self.curve.metric == "cityblock":
             add = self._add_cityblock
-        width = max(1, BLOCK_ENTRIES // rows.size)
+        width = max(self.leaf_rows, BLOCK_ENTRIES // rows.size)
         for start in range(0, columns.size, width):
             add(rows, columns[start : start + width])
 
@@ -129,10 +134,9 @@ class _EntropicSums(_Sums):
         self, rows: Indices, columns: Indices, x: Floats, y: Floats, weights: Floats
     ) -> None:
         """Adds ``weights_ij (x_i - y_j)``."""
-        across = weights @ np.column_stack([y, np.ones(len(y))])
-        down = weights.T @ np.column_stack([x, np.ones(len(x))])
-        self.in_x[rows] += x * across[:, -1:] - across[:, :-1]
-        self.in_y[columns] += y * down[:, -1:] - down[:, :-1]
+        self.in_x[rows] += x * weights.sum(axis=1)[:, None] - weights @ y
+        if self.wants_y:
+            self.in_y[columns] += y * weights.sum(axis=0)[:, None] - weights.T @ x
 
     def _add_squared(self, rows: Indices, columns: Indices) -> None:
         x, y = self._centred(rows, columns)
@@ -142,7 +146,7 @@ class _EntropicSums(_Sums):
             masses = self._masses(rows, columns, cdist(x, y, "sqeuclidean"))
         else:
             masses = _exp((left / self.reg) @ right.T)
-        self._add_differences(rows, columns, 2 * x, 2 * y, masses)
+        self._add_differences(rows, columns, x, y, 2 * masses)
 
     def _add_radial(self, rows: Indices, columns: Indices) -> None:
         """For any function of the squared distance."""
@@ -155,8 +159,7 @@ class _EntropicSums(_Sums):
             i, j = np.nonzero(squares <= near)
             self.add_entries(rows[i], columns[j], masses[i, j])
             rates[i, j] = 0
-        masses *= rates
-        self._add_differences(rows, columns, 2 * x, 2 * y, masses)
+        self._add_differences(rows, columns, x, y, 2 * masses * rates)
 
     def _add_cityblock(self, rows: Indices, columns: Indices) -> None:
         x, y = self.x[rows], self.y.take(columns, axis=0)
@@ -187,7 +190,9 @@ def _halves(points: Floats, rows: Indices) -> list[Indices]:
     return np.split(rows[order], [rows.size // 2])
 
 
-def _entropic_sums(x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides) -> tuple[Floats, Floats]:
+def _entropic_sums(
+    x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides, wants_y: bool
+) -> tuple[Floats, Floats]:
     parts: list[Indices] = [np.flatnonzero(sides.a)]
     columns = np.flatnonzero(sides.b)
     while (
@@ -196,7 +201,7 @@ def _entropic_sums(x: Floats, y: Floats, curve: Curve, result: Result, sides: Si
         parts = [half for part in parts for half in _halves(x, part)]
 
     def of_part(rows: Indices, checkpoint: Checkpoint) -> _EntropicSums:
-        sums = _EntropicSums(x, y, curve, result, sides)
+        sums = _EntropicSums(x, y, curve, result, sides, wants_y)
         sums.add_rows(rows, columns, checkpoint)
         return sums
 
@@ -209,9 +214,11 @@ def _entropic_sums(x: Floats, y: Floats, curve: Curve, result: Result, sides: Si
     return in_x, in_y
 
 
-def _plan_sums(x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides) -> tuple[Floats, Floats]:
+def _plan_sums(
+    x: Floats, y: Floats, curve: Curve, result: Result, sides: Sides, wants_y: bool
+) -> tuple[Floats, Floats]:
     if result.reg is not None:
-        return _entropic_sums(x, y, curve, result, sides)
+        return _entropic_sums(x, y, curve, result, sides, wants_y)
     plan, sums = result.sparse_plan.tocoo(), _Sums(x, y, curve)
     sums.add_entries(plan.row, plan.col, plan.data)
     return sums.in_x, sums.in_y
@@ -231,18 +238,18 @@ def _through_angles(gradient: Floats, angles: Floats) -> Floats:
     return np.column_stack([northward, eastward * np.cos(latitude)])
 
 
-def point_gradients(cloud: PointCloud, result: Result, sides: Sides) -> tuple[Floats, Floats]:
-    """The gradients of `result.value` in the cloud's x and y."""
+def point_gradients(cloud: PointCloud, result: Result, sides: Sides, wants_y: bool) -> tuple[Floats, Floats]:
+    """The gradients of `result.value` in the cloud's x and y. The second is whole only if wanted."""
     base = "cityblock" if cloud.metric == "cityblock" else "sqeuclidean"
     power = cloud.power / 2 if cloud.metric == "euclidean" else cloud.power
     curve = Curve(base, power, angular=cloud.metric == "haversine")
     if curve.angular:
-        in_x, in_y = _plan_sums(sphere_points(cloud.x), sphere_points(cloud.y), curve, result, sides)
+        in_x, in_y = _plan_sums(sphere_points(cloud.x), sphere_points(cloud.y), curve, result, sides, wants_y)
         return _through_angles(in_x, cloud.x), _through_angles(in_y, cloud.y)
     if cloud.metric != "cosine":
-        return _plan_sums(cloud.x, cloud.y, curve, result, sides)
+        return _plan_sums(cloud.x, cloud.y, curve, result, sides, wants_y)
     # The cosine distance is the squared distance between points on a sphere of this radius.
     radius = math.sqrt(0.5)
     x, y = cosine_points(cloud.x), cosine_points(cloud.y)
-    in_x, in_y = _plan_sums(radius * x, radius * y, curve, result, sides)
+    in_x, in_y = _plan_sums(radius * x, radius * y, curve, result, sides, wants_y)
     return _through_normalising(radius * in_x, x, cloud.x), _through_normalising(radius * in_y, y, cloud.y)

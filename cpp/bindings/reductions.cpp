@@ -1,3 +1,5 @@
+#include <type_traits>
+
 #include "bindings/convert.hpp"
 #include "certificate/certify.hpp"
 #include "reductions/forced.hpp"

@@ -2,6 +2,7 @@
 // bound on the error of their products, and the record of the last full product.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 #include <mutex>

@@ -1,7 +1,9 @@
 #include "costs/screen_pass.hpp"
 
+#include <iterator>
 #include <limits>
 #include <numeric>
+#include <tuple>
 
 #include "costs/instruction_set.hpp"
 #include "support/numerics.hpp"

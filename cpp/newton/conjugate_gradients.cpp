@@ -1,6 +1,7 @@
 #include "newton/conjugate_gradients.hpp"
 
 #include <Eigen/Core>
+#include <cmath>
 
 #include "newton/preconditioner.hpp"
 #include "support/parallel.hpp"

@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import sys
+import sysconfig
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -16,6 +17,7 @@ from bench.kinds import KINDS
 from pinsot import _core
 from pinsot._config import resolve_threads
 
+FREE_THREADED = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or needs fork and Linux limits")
 
 PRELUDE = """
@@ -84,6 +86,7 @@ def test_ctrl_c_interrupts_a_long_solve_and_the_next_one_works(run_python, argum
     assert run_python(script) == "2.0"
 
 
+@pytest.mark.skipif(FREE_THREADED, reason="needs a GIL")
 def test_the_gil_is_released(rng, method, monkeypatch):
     # Python 3.10's profiler sees a compiled function, but not the same function called as a bound method.
     compiled_round = _core.Finish.round.__func__
@@ -126,6 +129,34 @@ def test_solves_from_several_threads_at_once(rng, method, runtime):
 
     with ThreadPoolExecutor(4) as pool:
         assert helped(lambda: list(pool.map(solve, problems))) == list(map(solve, problems))
+
+
+@pytest.mark.parametrize("arguments", [{}, {"reg": 0.3}, {"unbalanced": 1.0}, {"finish": False}], ids=str)
+@pytest.mark.parametrize(
+    ("kind", "size"), [("random", 12), ("point_cloud", 600), ("sparse", 200), ("grid", 400)]
+)
+def test_threads_may_share_a_cost_and_a_result(rng, kind, size, arguments):
+    problem = KINDS[kind](rng, size, size).problem
+    earlier, together = pinsot.solve(*problem, **arguments), threading.Barrier(4, timeout=60)
+
+    def solve():
+        again = pinsot.solve(*problem, warm_start=earlier, **arguments)
+        return bits(earlier), bits(again), bool(pinsot.verify(*problem, earlier))
+
+    def solve_at_once(_):
+        together.wait()
+        return solve()
+
+    with ThreadPoolExecutor(together.parties) as pool:
+        answers = set(pool.map(solve_at_once, range(together.parties)))
+    assert answers == {solve()}
+    assert answers.pop()[-1]
+
+
+@pytest.mark.skipif(not FREE_THREADED, reason="needs a free-threaded Python")
+def test_a_free_threaded_python_stays_so(run_python):
+    script = "import pinsot, sys; pinsot.solve([[1.0]], reg=1); print(sys._is_gil_enabled())"
+    assert run_python(script) == "False"
 
 
 @two_cores

@@ -2,7 +2,8 @@
 #include "finish/small.hpp"
 #include "support/deadline.hpp"
 
-PYBIND11_MODULE(_core, module) {
+// Solves share no state but atomics, and their objects are their own, so a free-threaded Python needs no GIL.
+PYBIND11_MODULE(_core, module, pybind11::mod_gil_not_used()) {
   using namespace pinsot;
   using namespace pinsot::bindings;
   module.doc() = "pinsot's compiled kernels. Private: see _core.pyi.";

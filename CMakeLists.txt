@@ -22,6 +22,14 @@ set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
 set(flags -Wall -Wextra -fno-math-errno -ffp-contract=off)
 if(MSVC)
   list(TRANSFORM flags PREPEND "/clang:")
+  # Visual Studio passes /fp:precise, which allows contraction. Our flag comes later and wins, with a warning.
+  list(APPEND flags -Wno-overriding-option)
+  # A process may already hold an older msvcp140.dll, or none, so the module carries its own runtime. The
+  # definition keeps std::mutex working for anyone who chooses the shared one after all.
+  if(NOT DEFINED CMAKE_MSVC_RUNTIME_LIBRARY)
+    set(CMAKE_MSVC_RUNTIME_LIBRARY "MultiThreaded$<$<CONFIG:Debug>:Debug>")
+  endif()
+  add_compile_definitions(_DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR)
 endif()
 add_library(settings INTERFACE)
 target_include_directories(settings INTERFACE cpp)

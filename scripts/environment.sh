@@ -15,7 +15,7 @@ enter_environment() {
 # build would find them at new paths each time and compile everything again.
 install_editable() {
     echo "Installing pinsot in $VIRTUAL_ENV. The first build takes a minute or two." >&2
-    python -m pip install --quiet --no-compile "pip>=23.1" "scikit-build-core>=0.11" "pybind11>=2.12" cmake ninja
+    python -m pip install --quiet --no-compile "pip>=23.1" "scikit-build-core>=0.11" "pybind11>=2.13" cmake ninja
     python -m pip install --quiet --no-compile --no-build-isolation "$@"
 }
 
@@ -23,4 +23,9 @@ install_editable() {
 make_scratch() {
     scratch=$(mktemp -d)
     trap 'rm -rf "$scratch"' EXIT
+}
+
+# Prints the oldest NumPy and SciPy that pyproject.toml allows, as pip's arguments.
+oldest_dependencies() {
+    sed -n '/^dependencies = /{s/.*\[//; s/[]",]//g; s/>=/==/g; p}' pyproject.toml
 }

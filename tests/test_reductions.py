@@ -3,7 +3,6 @@
 import pickle
 
 import numpy as np
-import ot
 import pytest
 import scipy.sparse
 from scipy.optimize import linprog
@@ -13,6 +12,8 @@ from scipy.stats import wasserstein_distance
 
 import pinsot
 from bench.kinds import KINDS
+
+ot = pytest.importorskip("ot")
 
 METRICS = ["sqeuclidean", "euclidean", "cityblock"]
 OPTIMALITY = {"vertex", "slackness", "inflation"}

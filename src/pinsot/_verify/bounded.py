@@ -117,7 +117,7 @@ def _check_entropic(cost: Reader, claim: _Claim, result: Any, tol: float) -> Fai
     moved, error = float(sums[0].sum()), claim.error(sums, at_potentials=True)
     total, size = max(moved, 1.0), float(sums[0] @ np.abs(u) + sums[1] @ np.abs(v)) + moved * abs(t)
     # The relative error of the plan's entries. It is capped, so large potentials excuse nothing.
-    noise = min(8 * EPS * size / (reg * total), MAX_EXPONENT_NOISE) + ROUNDING * (
+    noise = min(8 * EPS * size / (reg * moved or 1.0), MAX_EXPONENT_NOISE) + ROUNDING * (
         16 + abs(math.log(claim.unit))
     )
     if not error <= (tol + noise) * total < np.inf:
@@ -172,6 +172,8 @@ def _check_exact(cost: Reader, claim: _Claim, result: Any, tol: float | None) ->
         return
 
     sums = group_sums(i, mass, u.size), group_sums(j, mass, v.size)
+    if not claim.partial:  # a cheap enough side is overfilled, and then more moves than the smaller total
+        claim.tol += MARGINAL_TOL * max(float(mass.sum()) - claim.total, 0.0)
     error, priced = claim.error(sums, at_potentials=False), claim.priced(sums)
     if not error <= 2 * claim.tol:
         yield "marginals", f"they are off by {error:.3g} of the mass that can move"
@@ -195,7 +197,9 @@ def _check_exact(cost: Reader, claim: _Claim, result: Any, tol: float | None) ->
     bulk = sizes[dearest_first][np.cumsum(masses[dearest_first]) > claim.tol].max(initial=0)
     # A plan that pays nothing, where no cost is negative, is optimal whatever its potentials are.
     explained = min(sizes[masses > 0].max(initial=0), HUGE * bulk) or -tally.lowest or np.inf
-    if not claim.scale / (2 * INFLATION * claim.nodes) <= explained:
+    # Under a tolerance, larger potentials pass if their rounding is counted against the gap.
+    despite_rounding = tol is not None and gap - waived + 2 * shared * claim.total <= tol * magnitude
+    if not (claim.scale / (2 * INFLATION * claim.nodes) <= explained or despite_rounding):
         yield (
             "inflation",
             f"potentials of size {claim.scale:.3g} prove nothing about costs up to {explained:.3g}",

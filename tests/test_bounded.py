@@ -262,3 +262,15 @@ def test_a_gate_that_must_be_used_leaves_the_rest_optimal(rng):
     # The threshold's rounding is as large as those costs, and must not excuse another order of the rows.
     shuffled = C[np.r_[0, 1 + rng.permutation(39)]]
     assert "inflation" in pinsot.verify(shuffled, np.ones(40), np.ones(50), result).failures
+
+
+def test_an_exact_side_far_heavier_than_the_other(rng):
+    C, a, b = rng.random((6, 5)), rng.random(6), 1e6 * rng.random(5)
+    settings = {"unbalanced": (0.1, np.inf), **TV}
+    assert checked(C, a, b, **settings).value == pytest.approx(by_highs(C, a, b, **settings))
+
+
+def test_only_faint_weights_are_worth_moving():
+    C = np.array([[0, 0.25, 1], [0.25, 0, 0.25], [1, 0.25, 0]])
+    result = checked(C, [1, 1e-145, 0], [0, 1e-144, 4], unbalanced=0.01, **TV)
+    assert result.value == pytest.approx(0.05)

@@ -66,3 +66,14 @@ def test_verify_refuses_what_is_false(rng, marginals):
     for name in ("value", "value_linear", "lower_bound"):
         forged = dataclasses.replace(result, **{name: getattr(result, name) * (1 + 1e-8)})
         assert name in pinsot.verify(C, a, b, forged).failures
+
+
+def test_mass_that_is_made_at_a_faint_row():
+    C, a, b = [[0, 251001], [111556, 27889], [446224, 27889]], [1e-117, 1e-32, 1], [0.25, 0.75]
+    result = checked(C, a, b, reg=1.0, unbalanced=(0.5, np.inf), unbalanced_type="TV")
+    assert result.plan == pytest.approx(np.array([[0.25, 0], [0, 0], [0, 0.75]]), abs=1e-8)
+
+
+def test_mass_that_must_cross_a_wide_gap():
+    result = checked([[1, 1e4], [1e4, 0.5]], [0.7, 0.3], [0.5, 0.5], reg=0.1, mass=0.99)
+    assert result.plan[0, 1] == pytest.approx(0.19)

@@ -26,7 +26,8 @@ from pinsot._problem import Problem
 from pinsot._types import EPSILON, Floats, dot
 
 GROUND = 1e3  # of the mass: an entry so heavy between the merged nodes that neither moves without the other
-MOST_GROWTH = 200.0  # e-folds by which a row may exceed its weight, so that a wild step overflows nothing
+MOST_GROWTH = 1e80  # times both totals: no row sends more, so that a wild step overflows nothing
+STARVED = 1e-3  # of its weight: a column with less may have lost its sum in a sweep's cutoff
 BACKTRACK = 4.0  # the factor by which a step that fails is cut
 FLAT = 1e-3  # of the error: a step whose gain is lost in rounding may raise it by this much
 SHORTEST = 1e-6  # of a Newton step
@@ -77,11 +78,14 @@ class BoundedDual:
     def __init__(self, problem: Problem, run: Run, options: Options) -> None:
         self._problem, self._run, self._options = problem, run, options
         self._low, self._high = zip(*bounds_of(problem), strict=True)
+        self.most_mass = min(MOST_GROWTH * float(problem.a.sum() + problem.b.sum()), 1e300)
         self._linear = LinearSolver(options, run, tuning.WHOLE_JACOBI_STEPS)
         self._kernel = kernel_of(stored(problem.cost, run.threads))
         self._weakest, self._radius = tuning.WEAKEST_LINK, tuning.FIRST_RADIUS
 
-    def evaluate(self, v: Floats, eps: Temperatures, tolerance: float = 0.0) -> BoundedIterate:
+    def evaluate(
+        self, v: Floats, eps: Temperatures, tolerance: float = 0.0, *, lowered: bool = False
+    ) -> BoundedIterate:
         """Two passes: the first gives the rows' sums, which the second needs."""
         assert isinstance(eps, float)
         problem, run, a, b = self._problem, self._run, self._problem.a, self._problem.b
@@ -94,8 +98,12 @@ class BoundedDual:
         else:
             t = _threshold(levels, a, problem.mass, eps)
         u = np.clip(levels - t, self._low[0], self._high[0])
-        sent = a * np.exp(np.minimum((u - (levels - t)) / eps, MOST_GROWTH))
+        growth = np.minimum((u - (levels - t)) / eps, np.log(self.most_mass) - np.log(a))
+        sent = a * np.exp(growth / 2) * np.exp(growth / 2)
         mass = float(sent.sum())
+        if mass > self.most_mass / 2 and not lowered:  # a sweep could not tell how far too high v is
+            least = self._kernel.column_softmin(u + eps * np.log(a), eps, run.threads)
+            return self.evaluate(np.minimum(v, least), eps, lowered=True)
         shares = np.minimum(b / (mass or 1.0), 1.0)
         task = task._replace(
             g=v + eps * np.log(b),
@@ -139,22 +147,32 @@ class BoundedDual:
             return 0.0
         return float(up if lack > 0 else -down)
 
-    def _column_step(self, point: BoundedIterate) -> Floats:
-        """v after a Sinkhorn step, before the bounds."""
-        return point.v + point.temperature * _core.sinkhorn_step(point.column_sums, self._problem.b)
+    def _column_step(self, point: BoundedIterate) -> tuple[Floats, NDArray[np.bool_]]:
+        """v after a Sinkhorn step, and the columns that Newton cannot move: those at a bound, or unseen."""
+        a, b, eps = self._problem.a, self._problem.b, point.temperature
+        v = point.v + eps * _core.sinkhorn_step(point.column_sums, b)
+        unseen = (point.column_sums < STARVED * b) & (v < self._high[1])
+        if unseen.any():
+            f = point.u + point.t + eps * np.log(a)
+            v = np.where(unseen, self._kernel.column_softmin(f, eps, self._run.threads), v)
+            self._run.counts["passes"] += 1
+        v = np.clip(v, self._low[1], self._high[1])
+        return v, unseen | (v == self._low[1]) | (v == self._high[1])
 
     def sinkhorn(self, point: BoundedIterate) -> BoundedIterate:
-        v = np.clip(self._column_step(point), self._low[1], self._high[1])
-        return self.evaluate(v, point.temperature)
+        return self.evaluate(self._column_step(point)[0], point.temperature)
 
     def newton_direction(self, point: BoundedIterate) -> Floats:
         """The dual can be linear until a row meets its bound, so rows that a step takes there are held."""
         eps, hessian, low, high = point.temperature, point.hessian, self._low[0], self._high[0]
         rows, at_bound = rows_of(hessian.starts), (point.u == low) | (point.u == high)
         sampled = np.bincount(rows, hessian.values, point.u.size)
+        stepped, held_columns = self._column_step(point)
         held, growth, fall = at_bound, np.ones(point.u.size), 0.0
         for _ in range(MOST_GUESSES if point.error < STAGE_ERROR else 1):
-            direction = self._step_holding(point, held, growth)
+            direction = np.where(
+                held_columns, stepped - point.v, self._step_holding(point, held, held_columns, growth)
+            )
             pulls = np.bincount(rows, hessian.values * direction[hessian.columns], point.u.size)
             u = point.u - pulls / sampled
             if self._problem.mass is not None and held.any():
@@ -171,17 +189,22 @@ class BoundedDual:
         self._weakest = max(tuning.WEAKEST_LINK * point.error**2, EPSILON)
         return direction
 
-    def _step_holding(self, point: BoundedIterate, held_rows: NDArray[np.bool_], growth: Floats) -> Floats:
-        """Newton's step if these rows were at their bounds, which multiplies their masses by `growth`."""
+    def _step_holding(
+        self,
+        point: BoundedIterate,
+        held_rows: NDArray[np.bool_],
+        held_columns: NDArray[np.bool_],
+        growth: Floats,
+    ) -> Floats:
+        """Newton's step if these nodes were at their bounds, which multiplies the rows by `growth`."""
         (m, n), mass, hessian = self._problem.cost.shape, point.mass or 1.0, point.hessian
-        stepped = np.clip(self._column_step(point), self._low[1], self._high[1])
-        held_columns = (stepped == self._low[1]) | (stepped == self._high[1])
         ground, rows = GROUND if self._problem.mass is None else 0.0, rows_of(hessian.starts)
         entries = hessian.values * growth[rows]
         received = point.column_sums / mass + np.bincount(hessian.columns, entries - hessian.values, n)
         rows = np.append(np.where(held_rows, m, np.arange(m))[rows], m)
         columns = np.append(np.where(held_columns, n, np.arange(n))[hessian.columns], n)
         merged = scipy.sparse.csr_array((np.append(entries, ground), (rows, columns)), (m + 1, n + 1))
+        merged.eliminate_zeros()
 
         def merge(shares: Floats, held: NDArray[np.bool_]) -> Floats:
             return np.append(np.where(held, 0.0, shares), shares[held].sum() + ground)
@@ -193,6 +216,8 @@ class BoundedDual:
         b = np.append(np.where(held_columns, 0.0, self._problem.b / mass), 0.0)
         spare = a.sum() - b.sum()
         b[n] = max(spare, sums[n] / 2) if held_columns.any() or ground else 0.0
+        if not math.isfinite(b.sum() + sums.sum()):  # the plan's mass has underflowed
+            return np.zeros(n)
         step = _core.newton_step(
             _core.Entries(merged.indptr, merged.indices, merged.data, n + 1),
             sums,
@@ -205,12 +230,11 @@ class BoundedDual:
             self._run.threads,
         )
         self._linear.note(step.convergence)
-        moves = point.temperature * (step.sinkhorn + step.newton)
-        moves = moves[:n] - moves[n]
+        whole = step.sinkhorn + step.newton
+        moves: Floats = point.temperature * (whole[:n] - whole[n])
         if spare < 0 and not ground:  # the free columns cannot all be filled, so one must meet its bound
             moves -= min((point.v + moves)[~held_columns].max(), 0.0)
-        direction: Floats = np.where(held_columns, stepped - point.v, moves)
-        return direction
+        return moves
 
     def line_search(self, point: BoundedIterate, direction: Floats) -> BoundedIterate:
         length = 1.0

@@ -131,6 +131,11 @@ def solve_with_entropy(
             if warm.error < tuning.CRUDE and warm.noise < tol:
                 v, eps = warm.v, reg
         point = pins(dual, _Tolerance(part, settings, run), v, eps)
+        if not (point.mass < dual.most_mass / 2 or run.stop):
+            raise ValueError(
+                "the plan's mass overflows, since some cost is far below minus the sum of the penalties; "
+                "raise them, or raise reg"
+            )
         return _answer(
             problem, part, point if point.temperature == reg else dual.evaluate(point.v, reg), tol, run
         )

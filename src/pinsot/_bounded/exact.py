@@ -107,6 +107,8 @@ class Dummies:
         )
         answer = self._with_potentials(answer, left_over if finished else self._clipped)
         real, between_dummies = (rows < m) & (columns < n), float(masses[(rows == m) & (columns == n)].sum())
+        if given.penalties is not None and finished and not between_dummies:
+            real[:] = False  # as much moves as between the dummies, so these are lost in the rounding
         rows, columns, masses = rows[real], columns[real], masses[real]
         if given.penalties is not None:
             plan, paid, overfilled = self._settled(rows, columns, masses, left_over)
@@ -158,19 +160,18 @@ class Dummies:
         """Measures each side's potentials from its dummy's. A node with weight left over is at its price."""
         given, (m, n) = self.given, self.given.cost.shape
         sides, levels = [], []
-        for own, dummy, prices, weights, clipped, left in zip(
+        for own, dummy, prices, weights, clipped in zip(
             (answer.u[:m], answer.v[:n]),
             (answer.v[n:], answer.u[m:]),
             self._prices,
             (given.a, given.b),
             self._clipped,
-            left_over,
             strict=True,
         ):
             level = float(dummy[0]) if dummy.size else -float(own[weights > 0].max())
             # A clipped node's whole weight would magnify its distance from its price.
             rise = float((prices - (own + level))[clipped > 0].max(initial=0))
-            sides.append(np.where(left > 0, prices, np.minimum(own + level + rise, prices)))
+            sides.append(np.minimum(own + level + rise, prices))
             levels.append((level, rise))
         (u, v), t = sides, None
         if given.penalties is None:
@@ -178,6 +179,7 @@ class Dummies:
         else:
             u = np.maximum(u - levels[1][1], -given.penalties.rows)
             v = np.maximum(v - levels[0][1], -given.penalties.columns)
+        u, v = np.where(left_over[0] > 0, self._prices[0], u), np.where(left_over[1] > 0, self._prices[1], v)
         bound = dot(given.a, u) + dot(given.b, v) + (t or 0.0) * (given.mass or 0.0)
         return answer._replace(u=u, v=v, threshold=t, lower_bound=bound)
 

@@ -26,6 +26,7 @@ SUITES = {
     "entropic": "Entropic problems",
     "unbalanced": "Unbalanced problems",
     "partial": "Partial transport, total variation, and penalties at scale",
+    "gromov": "Gromov-Wasserstein and barycentres",
     "callers": "Inside other programs",
     "ablation": "What each part of the method earns",
     "release": "Against another build",

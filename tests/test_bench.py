@@ -42,6 +42,7 @@ ROWS = {
     "entropic": ["skewed/8/0.01", "unbalanced/20/0.1", "large/line/tol 1e-06/1"],
     "unbalanced": ["exact/plane/1", "beside POT/plane/1", "entropic/plane/1 and 1"],
     "partial": ["bounded/partial", "bounded/total variation", "bounded/matching", "beside POT"],
+    "gromov": ["matrices/geodesic/fused", "starts/plane", "barycentre/four clouds"],
     "callers": ["POT/partial transport"],
     "ablation": ["plane/20"],
     "release": ["dense/plane", "small/emd2/16", "threads/plane"],

@@ -17,6 +17,7 @@ MATRIX_ENTRIES = 5000**2  # the largest matrix that is built from points
 DEFAULT_RANK = 24  # plain distances in two or three dimensions are then within 1%
 LANDMARKS_PER_RANK = 24  # fewer give small eigenvalues that are mostly noise
 BLOCK_ENTRIES = 2**20
+STRIP = 32  # rows that stay in cache while they are compared with their transpose
 ASYMMETRY = 1e-10  # of the largest entry: less is the rounding of whatever computed the matrix
 NEGLIGIBLE = 1e-13  # of the largest singular value
 LARGEST_ENTRY = 1e150  # whose square is finite
@@ -85,7 +86,9 @@ class Structure(NamedTuple):
 
 
 def _is_symmetric(matrix: Floats) -> bool:
-    return bool((matrix - matrix.T).max() <= ASYMMETRY * max(matrix.max(), -matrix.min()))
+    allowed = ASYMMETRY * max(matrix.max(), -matrix.min())
+    strips = ((matrix[k : k + STRIP, k:], matrix[k:, k : k + STRIP]) for k in range(0, len(matrix), STRIP))
+    return all(np.abs(across - down.T).max() <= allowed for across, down in strips)
 
 
 def _squared_distances(points: Floats) -> Structure:

@@ -1,6 +1,7 @@
 """Dask costs and batches, on a real cluster of worker processes on loopback."""
 
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -8,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 
 import pinsot
 from bench.kinds import KINDS
@@ -166,8 +168,53 @@ def test_batches_run_on_the_cluster(client, rng):
     )
 
 
-def test_a_worker_killed_in_mid_solve(cluster):
+def lazy_points(count, dimension):
+    return da.random.default_rng(6).random((count, dimension), chunks=(count // 3, max(dimension // 2, 1)))
+
+
+@pytest.mark.parametrize(
+    ("dimension", "cloud", "arguments"),
+    [
+        (70, {}, {}),
+        (1, {"metric": "euclidean", "power": 3}, {}),
+        (2, {"metric": "haversine"}, {"mass": 0.5}),
+        (3, {"metric": cdist}, {"method": "pins"}),
+        (5, {"metric": "cosine"}, {"reg": 0.1}),
+    ],
+    ids=str,
+)
+def test_a_cloud_on_a_cluster(cluster, dimension, cloud, arguments, rng):
+    m, n = (1200, 1100) if dimension == 70 else (150, 130)
+    x, y = lazy_points(m, dimension), rng.random((n, dimension))
+    cost = pinsot.PointCloud(x, y, **cloud)
+    result = pinsot.solve(cost, **arguments)
+    assert result.stats["counts"]["bytes_moved"] > 0
+    assert cost._gathered is None
+    local = pinsot.PointCloud(x.compute(), y, **cloud)
+    assert result.value == pytest.approx(pinsot.solve(local, **arguments).value, rel=1e-7)
+    assert pinsot.verify(local, None, None, pickle.loads(pickle.dumps(result)))
+
+
+def test_a_cloud_with_no_cluster_is_solved_here(rng):
+    x, y = lazy_points(90, 4), rng.random((80, 4))
+    assert (
+        pinsot.solve(pinsot.PointCloud(x, y)).value == pinsot.solve(pinsot.PointCloud(x.compute(), y)).value
+    )
+
+
+def test_a_bad_point_on_a_worker_is_named(cluster, rng):
+    x = rng.random((90, 3))
+    x[61, 2] = np.nan
+    with pytest.raises(ValueError, match=r"x\[45:90\]\[16, 2\] is NaN"):
+        pinsot.solve(pinsot.PointCloud(da.from_array(x, chunks=20), rng.random((80, 3))))
+
+
+@pytest.mark.parametrize("points", [False, True])
+def test_a_worker_killed_in_mid_solve(cluster, points, rng):
+    cluster.wait_for_workers(2)
     cost, killed = random_blocks(400, (100, 400)), []
+    if points:
+        cost = pinsot.PointCloud(lazy_points(400, 20), rng.random((300, 20)))
     workers = cluster.run(os.getpid)
 
     def kill_one(record):

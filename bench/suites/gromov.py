@@ -275,14 +275,15 @@ def _four_clouds(config: Config, n: int) -> Row:
 def build(config: Config) -> Suite:
     dense, several, shape, spots, cloud = (config.scaled(n) for n in (2000, 500, 100_000, 50_000, 1500))
     return Suite(
-        f"Every value is recomputed from its plan. The matrices hold distances between {dense:,} points of two "
-        "shapes; both solvers take one start and must end on the same value. The rows under `starts` have about "
-        f"{several} points, and our default starts. SNARE-seq is prepared as in SCOT, in five orders of the cells; "
-        f"`right` is the share matched to their own type. The shape has {shape:,} points in 3-D under the "
-        "squared distance, against a rotated new sample; `over easy` is its time over a solve between two "
-        f"Gaussians of that size. The slice has {spots:,} spots with plain distances and 30 features, against a "
-        "rotated, cropped and noisy copy; `right` is the share of the plan inside the true overlap. The four "
-        f"clouds have {cloud:,} points, and both solvers take {ROUNDS} rounds from the same start.",
+        f"Every value is recomputed from its plan. The matrices hold distances between {dense:,} points of "
+        "two shapes; both solvers take one start and must end on the same value. The rows under `starts` "
+        f"have about {several} points, and our default starts. SNARE-seq is prepared as in SCOT, in five "
+        f"orders of the cells; `right` is the share matched to their own type. The shape has {shape:,} "
+        "points in 3-D under the squared distance, against a rotated new sample; `over easy` is its time "
+        f"over a solve between two Gaussians of that size. The slice has {spots:,} spots with plain "
+        "distances and 30 features, against a rotated, cropped and noisy copy; `right` is the share of the "
+        f"plan inside the true overlap. The four clouds have {cloud:,} points, and both solvers take "
+        f"{ROUNDS} rounds from the same start.",
         {
             **{
                 f"matrices/{name}/{form}": partial(_beside_pot, config, dense, geodesic=geodesic, fused=fused)

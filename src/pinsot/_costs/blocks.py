@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import functools
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
@@ -29,7 +28,7 @@ class Part(NamedTuple):
     by_column: Floats | None = None
 
 
-Task = Callable[[DenseCost, slice, int], Part]  # of a block, its rows and the threads
+Task = Callable[[Cost, slice, int], Part]  # of a block, its rows and the threads
 Combine = Callable[[Floats, Floats], Floats]
 
 
@@ -39,29 +38,27 @@ def merge(combine: Combine | None, *parts: Part) -> Part:
     return Part(by_row, functools.reduce(combine, by_column) if combine else None)
 
 
-def _plain(entries: _core.Entries) -> tuple[Indices, Indices, Floats]:
+def plain_entries(entries: _core.Entries) -> tuple[Indices, Indices, Floats]:
     return np.diff(entries.starts), entries.columns.copy(), entries.values.copy()
 
 
-def _price(v: Floats, limit: Floats, keep: int, block: DenseCost, rows: slice, threads: int) -> Part:
+def _price(v: Floats, limit: Floats, keep: int, block: Cost, rows: slice, threads: int) -> Part:
     least, entries = block.price(v, limit[rows], keep, threads)
-    return Part([(*_plain(entries), least)])
+    return Part([(*plain_entries(entries), least)])
 
 
 def _shortlist(
-    v: Floats, a: Floats, b: Floats, eps: Floats, nearest: int, block: DenseCost, rows: slice, threads: int
+    v: Floats, a: Floats, b: Floats, eps: Floats, nearest: int, block: Cost, rows: slice, threads: int
 ) -> Part:
-    return Part([_plain(block.shortlist(v, a[rows], b, eps[rows], nearest, threads))])
+    return Part([plain_entries(block.shortlist(v, a[rows], b, eps[rows], nearest, threads))])
 
 
-def _sweep(task: SweepTask, block: DenseCost, rows: slice, threads: int) -> Part:
+def _sweep(task: SweepTask, block: Cost, rows: slice, threads: int) -> Part:
     sweep = block.sweep(task.on_rows(rows), threads)
-    return Part([(*_plain(sweep.hessian), sweep.u, np.array([sweep.value]))], sweep.column_sums)
+    return Part([(*plain_entries(sweep.hessian), sweep.u, np.array([sweep.value]))], sweep.column_sums)
 
 
-def _softmin(
-    f: Floats, eps: float | Floats, cutoff: float, block: DenseCost, rows: slice, threads: int
-) -> Part:
+def _softmin(f: Floats, eps: float | Floats, cutoff: float, block: Cost, rows: slice, threads: int) -> Part:
     return Part([], block.column_softmin(f[rows], eps, threads, cutoff))
 
 
@@ -74,20 +71,20 @@ def soft_minimum(eps: float | Floats, x: Floats, y: Floats) -> Floats:
     return least
 
 
-def _copy(block: DenseCost, rows: slice, threads: int) -> Part:
+def _copy(block: Cost, rows: slice, threads: int) -> Part:
     return Part([(block.block(None, None),)])
 
 
-def _pairs(i: Indices, j: Indices, block: DenseCost, rows: slice, threads: int) -> Part:
+def _pairs(i: Indices, j: Indices, block: Cost, rows: slice, threads: int) -> Part:
     inside = slice(*np.searchsorted(i, [rows.start, rows.stop]))
     return Part([(block.pairs(i[inside] - rows.start, j[inside]),)])
 
 
-def _may_forbid(block: DenseCost, rows: slice, threads: int) -> Part:
+def _may_forbid(block: Cost, rows: slice, threads: int) -> Part:
     return Part([(np.array(block.may_forbid(threads)),)])
 
 
-def _first_invalid(block: DenseCost, rows: slice, threads: int) -> Part:
+def _first_invalid(block: Cost, rows: slice, threads: int) -> Part:
     for i, j, values in block.invalid_entries():
         return Part([(i[:1] + rows.start, j[:1], values[:1])])
     return Part([])
@@ -132,13 +129,14 @@ class BlockCost(Cost):
         return np.asarray(self._stacked(task, threads, combine)[0])
 
     def block(self, rows: Indices | None, columns: Indices | None, threads: int = 1) -> Floats:
-        return np.asarray(self.take(rows, columns)._stacked(_copy)[0])
+        return np.asarray(BlockCost.take(self, rows, columns)._stacked(_copy)[0])
 
     def pairs(self, rows: Indices, columns: Indices) -> Floats:
         return np.asarray(self._stacked(functools.partial(_pairs, rows, columns))[0])
 
     def take(self, rows: Indices | None, columns: Indices | None) -> BlockCost:
-        part = copy.copy(self)
+        part = object.__new__(type(self))  # `copy.copy` would go through a subclass's pickling
+        vars(part).update(vars(self))
         part._rows, part._columns = compose(self._rows, rows), compose(self._columns, columns)
         part.shape = (
             self.shape[0] if rows is None else rows.size,

@@ -101,7 +101,8 @@ class CloudCost(NativeCost):
         self.x, self.y, self.metric, self._threads = x, y, metric, threads
         self.shape = (len(x), len(y))
         self._curve = curve = metric if isinstance(metric, Curve) else Curve(metric, 1)
-        self.on_a_line = x.shape[1] == 1 and curve.power >= (0.5 if curve.metric == "sqeuclidean" else 1)
+        convex = curve.power >= (0.5 if curve.metric == "sqeuclidean" else 1)
+        self.on_a_line = x.shape[1] == 1 and convex and all((p[1:] >= p[:-1]).all() for p in (x, y))
         self._distance = _core.Distance(getattr(_core.Metric, curve.metric), curve.power, curve.angular)
         self._transposed: CloudCost | None = None
         self._screens, self._side = _Screens(x, y, self._distance, threads), 0

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import pickle
-import sys
 import uuid
-from collections.abc import Iterator
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pinsot._config import resolve_threads
+from pinsot._costs.base import Cost
 from pinsot._costs.blocks import BlockCost, Combine, Part, Task, merge
 from pinsot._costs.dense import DenseCost, readable
 from pinsot._extras import require
+from pinsot._tensors import is_instance
 from pinsot._types import Indices
 
 BLOCK_ENTRIES = 2**24
@@ -27,10 +28,10 @@ def _scheduler() -> Any:
     return require("dask.base", "dask").get_scheduler()
 
 
-def _on_cluster() -> bool:
-    """A client that merely exists does not count: the user may have chosen another scheduler."""
+def current_client() -> Any:
+    """Or None. A client that merely exists does not count: the user may have chosen another scheduler."""
     owner = getattr(_scheduler(), "__self__", None)
-    return "distributed" in sys.modules and isinstance(owner, sys.modules["distributed"].Client)
+    return owner if is_instance(owner, "distributed", "Client") else None
 
 
 def _worker_limit(threads: int) -> dict[str, int]:
@@ -41,29 +42,24 @@ def _worker_limit(threads: int) -> dict[str, int]:
     return {"num_workers": resolve_threads(threads)} if on_threads and not sized else {}
 
 
-def _run_block(
-    message: bytes, block: NDArray[Any], local_rows: Indices | None, start: int, stop: int
-) -> Part:
-    task, columns = pickle.loads(message)
-    # Dask already runs a task on each core.
-    part: Part = task(DenseCost(readable(np.asarray(block)), local_rows, columns), slice(start, stop), 1)
+def _run_block(message: bytes, block: Any, local_rows: Indices | None, start: int, stop: int) -> Part:
+    task, open_block, columns = pickle.loads(message)
+    cost, threads = open_block(block, local_rows, columns)
+    part: Part = task(cost, slice(start, stop), threads)
     return part
 
 
-class DaskCost(BlockCost):
-    def __init__(self, array: Any) -> None:
-        self.shape = array.shape
-        if len(array.chunks[1]) > 1:  # a row is normalised in one place
-            height = min(max(array.chunks[0]), max(1, BLOCK_ENTRIES // array.shape[1]))
-            array = array.rechunk((height, -1))
-        self._array = array
-        # The workers keep the blocks while this lives. With no cluster, that would be the whole matrix, here.
-        self._held = array.persist() if _on_cluster() else array
-        self._blocks = self._held.to_delayed().ravel()
+class DaskBlockCost(BlockCost):
+    """Blocks that are nodes of Dask's graph. Block k has the rows from ``edges[k]`` to ``edges[k + 1]``."""
+
+    def __init__(self, blocks: Sequence[Any], edges: list[int]) -> None:
+        self._blocks, self._edges = blocks, edges
         self._traffic = [0]  # shared with the parts that `take` makes
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return DaskCost, (self._array,)
+    @staticmethod
+    @abstractmethod
+    def _open(block: Any, rows: Indices | None, columns: Indices | None) -> tuple[Cost, int]:
+        """On a worker: some of a block as a cost, and the threads that a pass over it may use."""
 
     @property
     def bytes_moved(self) -> int:  # type: ignore[override]
@@ -72,8 +68,7 @@ class DaskCost(BlockCost):
 
     def _pieces(self) -> Iterator[tuple[Any, Indices | None, int, int]]:
         """Each block with any of our rows: which of its own those are, and where they stand in ours."""
-        edges = pairwise(np.cumsum([0, *self._array.chunks[0]]).tolist())
-        for block, (low, high) in zip(self._blocks, edges, strict=True):
+        for block, (low, high) in zip(self._blocks, pairwise(self._edges), strict=True):
             start, stop = (
                 (low, high) if self._rows is None else np.searchsorted(self._rows, [low, high]).tolist()
             )
@@ -83,7 +78,7 @@ class DaskCost(BlockCost):
     def _run(self, task: Task, combine: Combine | None, threads: int) -> Part:
         delayed = require("dask", "dask").delayed
         # One node of the graph holds the vectors, so each worker fetches them once.
-        message = pickle.dumps((task, self._columns))
+        message = pickle.dumps((task, self._open, self._columns))
         shared = delayed(message, name=f"pinsot-pass-{uuid.uuid4().hex}")
         parts = [delayed(_run_block)(shared, *piece) for piece in self._pieces()]
         while len(parts) > 1:
@@ -92,3 +87,22 @@ class DaskCost(BlockCost):
         arrays = [whole.by_column, *(array for answer in whole.by_row for array in answer)]
         self._traffic[0] += len(message) + sum(array.nbytes for array in arrays if array is not None)
         return whole
+
+
+class DaskCost(DaskBlockCost):
+    def __init__(self, array: Any) -> None:
+        self.shape = array.shape
+        if len(array.chunks[1]) > 1:  # a row is normalised in one place
+            height = min(max(array.chunks[0]), max(1, BLOCK_ENTRIES // array.shape[1]))
+            array = array.rechunk((height, -1))
+        self._array = array
+        # The workers keep the blocks while this lives. With no cluster, that would be the whole matrix, here.
+        self._held = array if current_client() is None else array.persist()
+        super().__init__(self._held.to_delayed().ravel(), np.cumsum([0, *array.chunks[0]]).tolist())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DaskCost, (self._array,)
+
+    @staticmethod
+    def _open(block: Any, rows: Indices | None, columns: Indices | None) -> tuple[Cost, int]:
+        return DenseCost(readable(np.asarray(block)), rows, columns), 1  # Dask runs a task on each core

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from pinsot._checks import check_real, real_array
 from pinsot._costs.base import Cost
 from pinsot._costs.blocks import ConvertedCost, FunctionCost
 from pinsot._costs.cloud import CloudCost, compiled_metric, compiled_points, screen_pays, tree_pays
-from pinsot._costs.dask import DaskCost
+from pinsot._costs.dask import DaskCost, current_client
+from pinsot._costs.dask_cloud import DaskCloud
 from pinsot._costs.dense import DenseCost, readable, readable_in_place
 from pinsot._costs.grid import Grid, cell_points
 from pinsot._costs.masks import without_masks
-from pinsot._costs.point_cloud import PointCloud
+from pinsot._costs.point_cloud import BlockFunction, PointCloud, dask_sources
 from pinsot._costs.sparse import SparseCost, entries_of
 from pinsot._tensors import from_torch, is_instance
 from pinsot._types import Floats, Indices
@@ -63,6 +65,21 @@ def _cloud_cost(x: Floats, y: Floats, name: str, power: float, threads: int) -> 
     return CloudCost(x, y, metric, threads)
 
 
+def _in_given_order(metric: str | BlockFunction, power: float, x: Floats, y: Floats, threads: int) -> Cost:
+    if callable(metric):
+        return FunctionCost(x, y, metric, power)
+    return _cloud_cost(x, y, metric, power, threads)
+
+
+def _from_cloud(cloud: PointCloud, threads: int) -> tuple[Cost, Layout]:
+    make = partial(_in_given_order, cloud.metric, cloud.power)
+    if (sources := dask_sources(cloud)) is not None and (client := current_client()) is not None:
+        return DaskCloud(sources, cloud, make, client, threads), Layout()
+    if callable(cloud.metric):
+        return make(cloud.x, cloud.y, threads), Layout()
+    return _from_points(cloud.x, cloud.y, cloud.metric, cloud.power, threads)
+
+
 def _from_points(x: Floats, y: Floats, name: str, power: float, threads: int) -> tuple[Cost, Layout]:
     cost = _cloud_cost(x, y, name, power, threads)
     x, y = cost.x, cost.y
@@ -102,9 +119,7 @@ def take_in(value: Any, threads: int) -> tuple[Cost, Layout]:
     if isinstance(value, np.ndarray):
         return _from_matrix(value)
     if isinstance(value, PointCloud):
-        if callable(value.metric):
-            return FunctionCost(value.x, value.y, value.metric, value.power), Layout()
-        return _from_points(value.x, value.y, value.metric, value.power, threads)
+        return _from_cloud(value, threads)
     if isinstance(value, Grid):
         points = cell_points(value)
         return _from_points(points, points, value.metric, 1, threads)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pinsot._checks import check_choice, check_number, finite_floats
-from pinsot._tensors import outside_compiler
+from pinsot._tensors import is_instance, outside_compiler
 from pinsot._types import Floats
 
 PLAIN_METRICS = ("sqeuclidean", "euclidean", "cityblock", "cosine")
@@ -50,13 +50,18 @@ def checked_points(name: str, value: ArrayLike, metric: object = None) -> Floats
     return points
 
 
+def _can_stay_lazy(x: Any) -> bool:
+    return is_instance(x, "dask.array", "Array") and x.ndim == 2 and x.size > 0  # NaN while it is unknown
+
+
 class PointCloud:
     """The cost between two sets of points, with no matrix. The points are copied.
 
     Parameters
     ----------
     x, y : array_like, shapes (m, d) and (n, d)
-        Points as rows. A 1-D array is points on a line. With no `y`, it is `x` against itself.
+        Points as rows. A 1-D array is points on a line. With no `y`, it is `x` against itself. If
+        `x` is a Dask array, a solve leaves its points on the cluster, and checks them there.
     metric : {"sqeuclidean", "euclidean", "cityblock", "cosine", "haversine"} or callable
         ``"haversine"`` is the great-circle distance on the unit sphere, for latitude and longitude in
         radians. A callable takes two blocks of points and returns their block of costs. It must give a pair
@@ -83,8 +88,10 @@ class PointCloud:
         self._power = check_number("power", power)
         if not callable(metric):
             check_choice("metric", metric, METRICS, ", or a function of two blocks of points")
-        self._x, self._metric = checked_points("x", x, metric), metric
-        self._y = self._x if y is None else checked_points("y", y, metric)
+        self._metric = metric
+        self._gathered = None if _can_stay_lazy(x) else checked_points("x", x, metric)
+        self._x = cast(Any, x) if self._gathered is None else self._gathered
+        self._y = self.x if y is None else checked_points("y", y, metric)
         if not callable(metric) and self._x.shape[1] != self._y.shape[1]:
             raise ValueError(
                 f"x has shape {self._x.shape} and y {self._y.shape}; their dimensions must agree"
@@ -92,8 +99,10 @@ class PointCloud:
 
     @property
     def x(self) -> Floats:
-        """The sources, of shape (m, d)."""
-        return self._x
+        """The sources, of shape (m, d). Asking for those of a Dask array brings them here."""
+        if self._gathered is None:
+            self._gathered = checked_points("x", self._x, self._metric)
+        return self._gathered
 
     @property
     def y(self) -> Floats:
@@ -119,3 +128,8 @@ class PointCloud:
         sides = f"x of shape {self._x.shape}, y of shape {self._y.shape}"
         power = "" if self._power == 1 else f", power={self._power:g}"
         return f"PointCloud({sides}, metric={self._metric!r}{power})"
+
+
+def dask_sources(cloud: PointCloud) -> Any:
+    """The Dask array that was given as `x`, or None."""
+    return None if isinstance(cloud._x, np.ndarray) else cloud._x

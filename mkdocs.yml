@@ -7,6 +7,7 @@ nav:
   - Installing: installing.md
   - Guide: guide.md
   - Partial and unbalanced transport: unbalanced.md
+  - Gromov-Wasserstein and barycentres: gromov.md
   - Training: training.md
   - Coming from POT: coming-from-pot.md
   - API reference: api.md

@@ -17,7 +17,7 @@ import pinsot
 from .. import plots, problems
 from ..datasets import dotmark_pair
 from ..figures import Figure, Row, Rows
-from ..harness import Entry, Solve, alone, capped, time_call, versus, work_done
+from ..harness import Entry, Solve, alone, capped, race, seconds_columns, time_call, versus, work_done
 from ..peers import pot
 from ..problems import Clouds
 from ..suite import Config, Suite, Target
@@ -58,6 +58,42 @@ def _distance(config: Config, kind: str) -> Row:
     return _beside(
         config, replace(_points(config, kind), metric="euclidean").without_matrix, _easy(config, kind)
     )
+
+
+def _cubed(config: Config, kind: str) -> Row:
+    p = _points(config, kind)
+    return _beside(config, (pinsot.PointCloud(p.x, p.y, "euclidean", power=3), p.a, p.b), _easy(config, kind))
+
+
+def _great_circle(config: Config, kind: str) -> Row:
+    """The points are laid on the globe, within one radian of the origin."""
+    p = _points(config, kind)
+    x, y = (side / np.abs([*p.x, *p.y]).max() for side in (p.x, p.y))
+    flat = alone(config, _solve(config, pinsot.PointCloud(x, y, "euclidean"), p.a, p.b))
+    return _beside(config, (pinsot.PointCloud(x, y, "haversine"), p.a, p.b), flat)
+
+
+def _on_workers(config: Config, n: int, dimension: int) -> Row:
+    import dask.array
+    import distributed
+
+    p = problems.embedding(config.scaled(n), config.seed, dimension=dimension)
+    loopback = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    here = partial(pinsot.solve, p.without_matrix[0], threads=2)
+    with (
+        distributed.LocalCluster(
+            n_workers=2, threads_per_worker=1, dashboard_address=None, **loopback
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        client.run(pinsot.solve, [[0.0]])  # the workers import pinsot off the clock
+        chunks = client.scatter(np.array_split(p.x, 8))
+        shapes = (part.shape for part in np.array_split(p.x, 8))
+        x = dask.array.concatenate([*map(partial(dask.array.from_delayed, dtype=float), chunks, shapes)])
+        there = Solve(pinsot.PointCloud(x, p.y), None, None, threads=2)
+        times = race(config, {"pinsot": there, "yardstick": Entry(here, lambda result: result.value)})
+    over = {"over the yardstick": times["pinsot"].over(times["yardstick"])}
+    return seconds_columns(times) | over | work_done(there.result)
 
 
 def _far_clusters(config: Config, kind: str, count: int, apart: float) -> Row:
@@ -167,6 +203,9 @@ def _by_kind(rows: Rows) -> Rows:
 def build(config: Config) -> Suite:
     jobs: dict[str, Callable[..., Row]] = {
         **{f"distance/{kind}": partial(_distance, kind=kind) for kind in CLOUDS},
+        **{f"cubed/{kind}": partial(_cubed, kind=kind) for kind in CLOUDS},
+        **{f"great circle/{kind}": partial(_great_circle, kind=kind) for kind in CLOUDS},
+        "two workers/256": partial(_on_workers, n=50_000, dimension=256),
         "far clusters/plane": partial(_far_clusters, kind="plane", count=3, apart=1e4),
         "far clusters/blobs": partial(_far_clusters, kind="blobs", count=7, apart=300.0),
         **{
@@ -197,11 +236,13 @@ def build(config: Config) -> Suite:
     }
     over = "over the yardstick"
     return Suite(
-        "Each kind has at least two problems. For plain distances and far clusters among "
+        "For plain and cubed distances and far clusters among "
         f"{config.scaled(20_000):,} points in the plane, and for images of {config.side(256)} pixels a "
         "side, the yardstick is our own time for the squared distance on the same points or images. In "
         f"many dimensions ({config.scaled(8000):,} to {config.scaled(50_000):,} points) it is one float32 "
-        "product `x @ y.T` by blocks. The other rows have a peer. It is POT on the lit cells alone for a "
+        "product `x @ y.T` by blocks. For the great-circle distance it is the plain one, and for a Dask "
+        "cluster of two workers with one thread each it is two threads in one process. "
+        "The other rows have a peer. It is POT on the lit cells alone for a "
         "large grid that is nearly empty, SciPy's `min_weight_full_bipartite_matching` for a sparse band, "
         f"`ot.emd2_1d` for {config.scaled(10**6):,} bins on a line, and `ot.emd2` for matrices that are "
         "full of ties (degenerate) or have one or two rows (thin).",
@@ -209,6 +250,9 @@ def build(config: Config) -> Suite:
         [plots.dots("time over the yardstick's", over), plots.dots("the peer's time over ours", "ratio")],
         [
             Target("the plain distance in 10 times the squared one", over, most=10, rows="distance/*"),
+            Target("the cubed distance in 3 times the squared one", over, most=3, rows="cubed/*"),
+            Target("the great circle in 1.5 times the plain distance", over, most=1.5, rows="great circle/*"),
+            Target("two workers in 1.5 times two threads", over, most=1.5, rows="two workers/*"),
             Target("far clusters in 4 times the easy problem", over, most=4, rows="far clusters/*"),
             Target(
                 "city-block images in 3 times the squared distance", over, most=3, rows="cityblock images/*"

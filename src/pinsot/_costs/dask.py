@@ -76,14 +76,15 @@ class DaskBlockCost(BlockCost):
                 yield block, None if self._rows is None else self._rows[start:stop] - low, start, stop
 
     def _run(self, task: Task, combine: Combine | None, threads: int) -> Part:
-        delayed = require("dask", "dask").delayed
-        # One node of the graph holds the vectors, so each worker fetches them once.
-        message = pickle.dumps((task, self._open, self._columns))
-        shared = delayed(message, name=f"pinsot-pass-{uuid.uuid4().hex}")
-        parts = [delayed(_run_block)(shared, *piece) for piece in self._pieces()]
-        while len(parts) > 1:
-            parts = [delayed(merge)(combine, *parts[k : k + FAN_IN]) for k in range(0, len(parts), FAN_IN)]
-        whole: Part = parts[0].compute(optimize_graph=False, **_worker_limit(threads))
+        dask, pieces = require("dask", "dask"), list(self._pieces())
+        shared = message = pickle.dumps((task, self._open, self._columns))
+        if len(pieces) > FAN_IN:  # one node of the graph holds the vectors, so each worker fetches them once
+            shared = dask.delayed(message, name=f"pinsot-pass-{uuid.uuid4().hex}")
+        parts = [dask.delayed(_run_block)(shared, *piece) for piece in pieces]
+        while len(parts) > FAN_IN:
+            groups = (parts[k : k + FAN_IN] for k in range(0, len(parts), FAN_IN))
+            parts = [dask.delayed(merge)(combine, *group) for group in groups]
+        whole = merge(combine, *dask.compute(*parts, optimize_graph=False, **_worker_limit(threads)))
         arrays = [whole.by_column, *(array for answer in whole.by_row for array in answer)]
         self._traffic[0] += len(message) + sum(array.nbytes for array in arrays if array is not None)
         return whole

@@ -35,13 +35,20 @@ class _Share:
         self.x, self._y = checked_points(name, x, metric), y
         self.threads = resolve_threads(threads)
         self._cost = make(self.x, y, self.threads)
+        self._last: tuple[object, Cost] | None = None
 
     def __sizeof__(self) -> int:
         """Dask then brings the tasks to the share."""
         return self.x.nbytes + self._y.nbytes
 
     def part(self, rows: Indices | None, columns: Indices | None) -> Cost:
-        return self._cost if rows is None and columns is None else self._cost.take(rows, columns)
+        """The last part is kept too, since several passes over one usually follow each other."""
+        if rows is None and columns is None:
+            return self._cost
+        key, last = tuple(None if side is None else side.tobytes() for side in (rows, columns)), self._last
+        if last is None or last[0] != key:
+            self._last = last = key, self._cost.take(rows, columns)
+        return last[1]
 
 
 def _points_of(share: _Share, rows: Indices | None) -> Floats:

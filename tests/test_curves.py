@@ -120,6 +120,13 @@ def test_solves(metric, power, dimension, rng):
     assert not pinsot.verify(PointCloud(x, y, cloud.metric, power=1.01 * power), None, None, result)
 
 
+def test_a_convex_power_on_a_line_is_solved_by_sorting(rng):
+    x, y = rng.normal(size=20_000), rng.exponential(size=20_000)
+    result = pinsot.solve(PointCloud(x, y, "euclidean", power=2.5))
+    assert (result.status, result.stats["reduction"]) == ("optimal", "line")
+    assert result.value == pytest.approx(np.mean(np.abs(np.sort(x) - np.sort(y)) ** 2.5), 1e-13)
+
+
 @pytest.mark.parametrize(("metric", "power"), [("euclidean", 3), ("cityblock", 2), ("haversine", 1)])
 @pytest.mark.parametrize(
     ("kept", "options"),

@@ -96,7 +96,9 @@ def _from_points(x: Floats, y: Floats, name: str, power: float, threads: int) ->
 
 def stored_if_small(value: Any, threads: int) -> Any:
     """A cloud's matrix, where an exact solve would otherwise compute each entry many times. Else `value`."""
-    if not isinstance(value, PointCloud) or callable(value.metric) or value.x.shape[1] == 1:
+    if not isinstance(value, PointCloud) or callable(value.metric) or value.y.shape[1] == 1:
+        return value
+    if dask_sources(value) is not None:
         return value
     (m, n), dimension = value.shape, value.x.shape[1]
     skips = tree_pays(max(m, n), dimension) or screen_pays(max(m, n), min(m, n), dimension)

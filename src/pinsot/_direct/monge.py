@@ -13,6 +13,7 @@ from pinsot import _core
 from pinsot._certificate import Candidate, coupling_of, marginals_of
 from pinsot._certificate.potentials import Potentials, centring_shift
 from pinsot._costs.base import Cost
+from pinsot._costs.cloud import CloudCost
 from pinsot._direct.line import Proposal
 from pinsot._problem import Problem
 from pinsot._types import EPSILON, Floats, Indices, spread_out
@@ -146,6 +147,11 @@ def _in_order(problem: Problem, positions: Positions, form: str, clear: bool) ->
         potentials.u[by_row], potentials.v[by_column] = line.duals.u, line.duals.v
     u, v = np.where(problem.a > 0, potentials.u, -np.inf), np.where(problem.b > 0, potentials.v, -np.inf)
     return Proposal("sum" if form == "sum" else "line", Candidate(plan, u, v), clear)
+
+
+def on_a_line_under_a_power(problem: Problem, cost: CloudCost) -> Proposal | None:
+    """The order is known, and only the potentials need the costs."""
+    return _in_order(problem, Positions(cost.x[:, 0], cost.y[:, 0]), "product", True)
 
 
 def on_a_hidden_line(problem: Problem) -> Proposal | None:

@@ -77,7 +77,7 @@ def test_each_row_keeps_its_weak_links():
 
 @pytest.mark.parametrize("metric", ["sqeuclidean", "cityblock", "cosine"])
 def test_a_symmetric_cost_is_stored_whole(rng, metric):
-    x = rng.normal(size=(kernel.STRIP + 9, 7))
+    x = rng.normal(size=(kernel.STRIP + 9, kernel.FEWEST_MIRRORED_DIMENSIONS))
     cost = pinsot._costs.intake.take_in(pinsot.PointCloud(x, metric=metric), 1)[0]
     np.testing.assert_allclose(kernel.stored(cost, 1).matrix, cdist(x, x, metric), atol=1e-13)
 

@@ -19,14 +19,16 @@ void all_distances(const Points& x, const Points& y, const Distance& distance, d
   for (Index first = 0; first < y.count; first += tile) {
     const DirectCloud cloud(x, {y[first], std::min(tile, y.count - first), y.dimension}, distance);
     const auto view = cloud.view(nullptr, threads);
-    parallel_ranges(x.count, cloud.row_work() / 4, threads, [&](Range rows) {
-      const auto reader = view->reader();
-      for (Index i = rows.begin; i < rows.end; ++i) {
-        if (i % 64 == 0) poll_interrupt();
-        std::copy_n(static_cast<const double*>(reader->row(i, kEverything).costs), cloud.width,
-                    out + Offset{i} * y.count + first);
-      }
-    });
+    // The reader computes up to a panel of rows at once, so shards are made of whole panels.
+    parallel_ranges((x.count + kPanel - 1) / kPanel, kPanel * cloud.row_work() / 4, threads,
+                    [&](Range panels) {
+                      const auto reader = view->reader();
+                      for (Index i = panels.begin * kPanel; i < std::min(panels.end * kPanel, x.count); ++i) {
+                        if (i % 64 == 0) poll_interrupt();
+                        std::copy_n(static_cast<const double*>(reader->row(i, kEverything).costs),
+                                    cloud.width, out + Offset{i} * y.count + first);
+                      }
+                    });
   }
 }
 

@@ -8,8 +8,10 @@ namespace {
 
 constexpr double kLightColumn = 0.01;  // of the mean weight: resolving lighter ones could fill the Hessian
 constexpr double kLargestLogWeight = 200;
-constexpr Index kWideRows = 31;        // after a row that uses much of its length, so many skip the search
-constexpr Index kWideShare = 6;        // "much" is one part in this many
+constexpr Index kWideRows = 31;  // after a row that uses much of its length, so many skip the search
+constexpr Index kWideShare = 6;  // "much" is one part in this many
+constexpr Index kPiece = 128;    // entries whose successors in the next row are fetched at once
+constexpr Offset kCacheLine = 64;
 constexpr double kFewSamples = 0.5;    // over theta: a row with fewer lowers its threshold
 constexpr double kShortRow = 2;        // over theta: a row this short needs no sampling
 constexpr double kThirdOfRange = 250;  // a third of the e-folds from 1 down to the least double
@@ -26,7 +28,7 @@ const std::array<double, kNoiseSize + kSlack> kNoise = [] {
 class RowTerms {
  public:
   RowTerms(const Source& cost, const View& view, const double* g, double cutoff)
-      : scan(cost, view, g), cutoff_(cutoff) {}
+      : scan(cost, view, g), cutoff_(cutoff), contiguous_(cost.contiguous()) {}
 
   // Returns the row's soft minimum, which is infinite if it has no entry.
   double read(Index i, double eps) {
@@ -43,7 +45,9 @@ class RowTerms {
       columns = scan.positions.data();
       if (count > scan.row.length / kWideShare) wide_rows_ = kWideRows;
     }
-    total = simd_.exponentiate(terms, count, least, 1 / eps, cutoff_);
+    const bool streamed = contiguous_ && !columns;
+    total =
+        streamed ? exponentiate_and_read_on(eps) : simd_.exponentiate(terms, count, least, 1 / eps, cutoff_);
     return least - eps * std::log(total);
   }
 
@@ -73,8 +77,22 @@ class RowTerms {
   double total = 0;
 
  private:
+  // A matrix's next row comes from memory while this one is exponentiated.
+  double exponentiate_and_read_on(double eps) {
+    const Offset size = scan.row.single ? sizeof(float) : sizeof(double);
+    const auto next = reinterpret_cast<std::uintptr_t>(scan.row.costs) + count * size;
+    double sum = 0;
+    for (Index t = 0; t < count; t += kPiece) {
+      for (Offset byte = t * size; byte < (t + kPiece) * size; byte += kCacheLine)
+        __builtin_prefetch(reinterpret_cast<const void*>(next + byte), 0, 2);
+      sum += simd_.exponentiate(terms + t, std::min(kPiece, count - t), least, 1 / eps, cutoff_);
+    }
+    return sum;
+  }
+
   const Kernels& simd_ = kernels();
   double cutoff_;
+  bool contiguous_;
   Index wide_rows_ = 0;
 };
 

@@ -227,7 +227,11 @@ int32_t accumulate(const double* p, const int32_t* columns, int32_t count, doubl
     sampler.offer(k, entry * maximum(rate, row_rate));
   };
   int32_t k = 0;
-  if (columns) {
+  if (sampling.theta == kInf && sums) {
+    for (; !columns && k + kLanes <= count; k += kLanes)
+      store(sums + k, load(sums + k) + scale * load(p + k));
+    for (; k < count; ++k) sums[columns ? columns[k] : k] += scale * p[k];
+  } else if (columns) {
     for (int32_t t = 0; sums && t < count; ++t) sums[columns[t]] += scale * p[t];
     for (; k + kLanes <= count; k += kLanes) sample(k, scale * load(p + k), gather(rates, columns + k));
   } else {

@@ -18,7 +18,8 @@ from pinsot._types import Floats, spread_out
 
 MOST_STORED = 2**24  # entries, or 128 MiB
 FEWEST_STORED_DIMENSIONS = 6  # in fewer, a distance is computed as quickly as it is read
-STRIP = 256  # rows of a symmetric matrix that are computed at once
+FEWEST_MIRRORED_DIMENSIONS = 100  # and in fewer than these, as quickly as it is copied across the diagonal
+STRIP = 128  # rows of a symmetric matrix that are computed at once
 PROBES = 32  # points whose neighbours are counted
 MOST_LATTICE_DIMENSIONS = 3
 MOST_NODES = 8  # of a lattice, for each point
@@ -36,12 +37,13 @@ def stored(cost: Cost, threads: int) -> Cost:
         return DenseCost(cost.block(None, None, threads))
     if not isinstance(cost, CloudCost) or cost.x.shape[1] < FEWEST_STORED_DIMENSIONS:
         return cost
-    if not np.array_equal(cost.x, cost.y):
+    if cost.x.shape[1] < FEWEST_MIRRORED_DIMENSIONS or not np.array_equal(cost.x, cost.y):
         return DenseCost(cost.block(None, None, threads))
-    matrix, everyone = np.empty(cost.shape), np.arange(cost.shape[0])
-    for start in everyone[::STRIP]:
-        strip = cost.block(everyone[start:], everyone[start : start + STRIP], threads)
-        matrix[start:, start : start + STRIP], matrix[start : start + STRIP, start:] = strip, strip.T
+    matrix = np.empty(cost.shape)
+    for start in range(0, len(matrix), STRIP):
+        below, strip = slice(start, None), slice(start, start + STRIP)
+        block = CloudCost(cost.x[below], cost.x[strip], cost.metric, threads).block(None, None, threads)
+        matrix[below, strip], matrix[strip, below] = block, block.T
     return DenseCost(matrix)
 
 

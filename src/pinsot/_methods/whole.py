@@ -102,7 +102,8 @@ class WholeDual:
         self._radius = min(max(self._radius, 1.0), tuning.FIRST_RADIUS**3)
         self._anderson.forget()
         point = self._sweep(None, v, eps, math.inf if self.symmetric else self._theta)
-        if self.marginals.penalties.columns < tuning.SWINGING_PENALTY * eps and not self.symmetric:
+        soft = self.marginals.penalties.columns < tuning.SWINGING_PENALTY * eps
+        if soft and not self.symmetric and (point.column_sums < tuning.STARVED * point.targets.b).any():
             # Targets then swing by more e-folds than a sweep can see.
             point = self._sweep(None, self.exact_columns(point, self.marginals.b > 0), eps, self._theta)
         return self._stabilised(point)
@@ -116,7 +117,8 @@ class WholeDual:
         else:
             step = self._sinkhorn_step(point)
         far = point.error > 2 * (self._options.sinkhorn_tol or math.inf)  # so no Hessian is wanted yet
-        return self._stabilised(self._moved(point, step, math.inf if far else self._theta))
+        quick = point.error < tuning.SWEEP_RATE * self._error  # nor ever, at this rate
+        return self._stabilised(self._moved(point, step, math.inf if far or quick else self._theta))
 
     def _averaged(self, point: WholeIterate) -> WholeIterate:
         """The mean of u and of the v that it implies, where the two are equal at the optimum.

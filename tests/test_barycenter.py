@@ -37,6 +37,11 @@ def test_on_a_line_it_is_the_mean_of_the_quantiles(rng):
     assert np.sort(result.points[:, 0]) == pytest.approx(np.sort(samples).mean(axis=0))
 
 
+def test_moving_the_clouds_apart_changes_no_shape(clouds):
+    apart = barycenter([cloud + shift for cloud, shift in zip(clouds, (-1e4, 0, 1e4), strict=True)])
+    assert apart.points == pytest.approx(barycenter(clouds).points, abs=1e-9)
+
+
 def test_one_cloud_is_its_own_barycentre(clouds):
     result = barycenter([clouds[0] + 1e6], tol=0)
     assert result.status == "stationary"

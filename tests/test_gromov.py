@@ -172,13 +172,20 @@ def test_a_given_plan_is_only_improved(form, spaces, rng):
     assert len(solve_gromov(A, B, None, a, b, plan_init=form(result.plan)).history) == 1
 
 
-@pytest.mark.parametrize("sparse", [False, True])
-def test_forbidden_pairs_stay_empty(sparse, rng):
-    A, B = (cdist(x, x) for x in rng.random((2, 210, 2)))
-    M = np.where(np.eye(210) + (rng.random((210, 210)) < 0.02), 1 + rng.random((210, 210)), np.inf)
-    result = solve_gromov(A, B, scipy.sparse.csr_array(np.where(np.inf > M, M, 0)) if sparse else M, starts=3)
-    assert result.value < np.inf
-    assert_true_to_its_plan(result, A, B, M)
+def test_forbidden_pairs_stay_empty(rng, as_if_large):
+    x, y = rng.random((2, 210, 2))
+    A, B = cdist(x, x, "sqeuclidean"), cdist(y, y, "sqeuclidean")
+    M = np.where(np.eye(210) + (rng.random((210, 210)) < 0.02), 0.01 + 0.01 * rng.random((210, 210)), np.inf)
+    dense = solve_gromov(A, B, M, starts=3)
+    sparse = solve_gromov(
+        PointCloud(x), PointCloud(y), scipy.sparse.csr_array(np.nan_to_num(M, posinf=0)), starts=3
+    )
+    with pytest.warns(pinsot.ConvergenceWarning):
+        late = solve_gromov(A, B, M, time_limit=0)
+    assert sparse.value == pytest.approx(dense.value, 1e-9)
+    for result in (dense, sparse, late):
+        assert result.value < np.inf
+        assert_true_to_its_plan(result, A, B, M)
 
 
 def test_the_ends_of_alpha(spaces, rng):
@@ -196,6 +203,7 @@ def test_counts_zero_weights_and_single_points(rng):
     A, B = cdist(x, x, "sqeuclidean"), cdist(y, y, "sqeuclidean")
     assert_true_to_its_plan(result, A, B, None, a, a.sum() / 220)
     assert solve_gromov([[0]], [[0, 2], [2, 0]]).value == 2
+    assert solve_gromov(np.zeros((3, 3)), [[0, 2], [2, 0]], rank=2).value == pytest.approx(2)
 
 
 def test_limits_leave_a_feasible_plan(rng, capsys):

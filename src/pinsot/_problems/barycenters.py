@@ -125,11 +125,14 @@ def _descend(
         value = dot(shares, np.array([result.value for result in results]))
         return _Round(points, results, value, means, float(np.square(means - points).sum()) / len(points))
 
+    # The clouds' distance from each other is a part of the value that no shape of the points can change.
+    centres = np.array([weights @ cloud for cloud, weights in clouds])
+    apart = dot(shares, np.square(centres - shares @ centres).sum(axis=1))
     last = round_at(points, [None] * len(clouds))
     while True:
         if unproven := [result.status for result in last.results if result.status is not Status.OPTIMAL]:
             return last, unproven[0]
-        if last.gain <= tol * last.value:
+        if last.gain <= tol * max(last.value - apart, 0):
             return last, Status.STATIONARY
         if stop := loop.stop:
             return last, stop
@@ -176,7 +179,8 @@ def barycenter(
     init : array_like of shape (n, d), optional
         The points to start from. By default they are drawn from a Gaussian.
     tol : float
-        The rounds end when moving the points would gain at most this share of the value.
+        The rounds end when moving the points would gain at most this share of the value, less the part that
+        comes from the distances between the clouds' centres.
     max_iter : int, optional
         The most times that the points move.
     time_limit : float, optional

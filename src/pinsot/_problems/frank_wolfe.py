@@ -103,7 +103,8 @@ class Descent:
     def _linear_step(self) -> tuple[Result, Point]:
         objective, (earlier, known) = self._objective, self._last
         cost = objective.cost(self.point.gradient)
-        (solved,) = self._loop.solve([Linear(cost, objective.a, objective.b, earlier, objective.mass)])
+        problem = Linear(cost, objective.a, objective.b, earlier, objective.mass, objective.forbids)
+        (solved,) = self._loop.solve([problem])
         plan = solved.sparse_plan
         gradient = objective.gradient(plan, known)
         self._last = solved, (plan, gradient)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from pinsot._checks import allocate, check_count, check_number, dense_array, real_array
 from pinsot._costs import Grid, PointCloud
+from pinsot._costs.sparse import entries_of
 from pinsot._lazy import cached_property
 from pinsot._plans import mean_targets
 from pinsot._problems.frank_wolfe import Descent, Start
@@ -93,8 +94,12 @@ def _features(M: Any, shape: tuple[int, int], threads: int) -> Features:
     reader = Reader(M, threads)
     _require_shape("M", reader.shape, shape)
     reader.require_valid("M")
-    forbids = reader.cost.may_forbid(threads)
-    return Features(reader, squared_points(M), stored, forbids, np.arange(shape[0]), np.arange(shape[1]))
+    allowed = None
+    if scipy.sparse.issparse(M):
+        entries = entries_of(M)
+        allowed = scipy.sparse.csr_array((entries.values, entries.columns, entries.starts), shape).tocoo()
+    forbids = allowed is not None or reader.cost.may_forbid(threads)
+    return Features(reader, squared_points(M), allowed, stored, forbids, *map(np.arange, shape))
 
 
 def _weights(a: Any, b: Any, shape: tuple[int, int], mass: Any) -> tuple[tuple[Floats, Floats], float | None]:

@@ -32,6 +32,7 @@ class Features(NamedTuple):
 
     reader: Reader
     points: tuple[Floats, Floats] | None  # whose squared distances M is
+    allowed: Any  # its entries as a COO array, if it is sparse
     stored: bool  # the caller holds it as a matrix, so there is room for another
     forbids: bool  # some entry may be infinite
     rows: Indices
@@ -162,7 +163,9 @@ class Objective:
         features = self.features
         if self.entries <= SMALL_ENTRIES or (self.A.basis is None and self.B.basis is None):
             return True
-        return bool(features and not features.points and (features.stored or self.entries <= MATRIX_ENTRIES))
+        if features is None or features.points is not None or features.allowed is not None:
+            return False
+        return features.stored or self.entries <= MATRIX_ENTRIES
 
     def linear(self, plan: Any) -> float:
         if self.features is None:
@@ -186,6 +189,9 @@ class Objective:
         x, y = self._points(f, g, *((U, H.T) if W is None else (H if U is None else U @ H, W)))
         if (features := self.features) is None:
             return PointCloud(x, y)
+        if (allowed := features.allowed) is not None:
+            costs = (1 - self.alpha) * allowed.data + np.square(x[allowed.row] - y[allowed.col]).sum(axis=1)
+            return scipy.sparse.csr_array((costs, (allowed.row, allowed.col)), self.shape)
         if features.points is None:
             metric = partial(_plus_features, features.reader, 1 - self.alpha)
             return PointCloud(

@@ -44,6 +44,7 @@ class Linear(NamedTuple):
     b: Floats
     earlier: Result | None
     mass: float | None = None
+    forbids: bool = False  # then a solve that is cut short may have no plan, so none is
 
 
 class OuterLoop:
@@ -84,7 +85,7 @@ class OuterLoop:
         return check_settings(
             mass=problem.mass,
             warm_start=problem.earlier if problem.a.size * problem.b.size > COLD_ENTRIES else None,
-            time_limit=None if limit is None else max(limit - self.seconds, 0.0),
+            time_limit=None if limit is None or problem.forbids else max(limit - self.seconds, 0.0),
             threads=threads,
         )
 

@@ -147,6 +147,8 @@ class Side:
         symmetric = _is_symmetric(among)
         left, values, right = np.linalg.svd(among, hermitian=symmetric)
         kept = np.flatnonzero(values[:rank] > NEGLIGIBLE * values[0])
+        if not kept.size:
+            return Structure(np.zeros((self.size, 1)), np.zeros((1, 1)), True)
         left, values, right = left[:, kept], values[kept], right[kept].T
         parts = np.array_split(np.arange(self.size), self.size * landmarks.size // BLOCK_ENTRIES + 1)
         basis = np.vstack([self.block(part, landmarks) @ right for part in parts])

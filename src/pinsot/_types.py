@@ -20,6 +20,19 @@ def dot(x: Floats, y: Floats) -> float:
     return float(np.add.reduce(x * y))
 
 
+def two_sum(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Knuth's: the rounded sums, and exactly what the rounding lost."""
+    total = x + y
+    from_y = total - x
+    return total, (x - (total - from_y)) + (y - from_y)
+
+
+def running_sums(terms: Floats) -> tuple[Floats, Floats]:
+    """`cumsum` as pairs of doubles. NumPy's `longdouble` is only a double on some systems."""
+    sums = np.cumsum(terms)
+    return two_sum(sums, np.cumsum(two_sum(np.append(0.0, sums[:-1]), terms)[1]))
+
+
 def scattered(count: int) -> Floats:
     """One number from each of `count` equal parts of [0, 1), out of step with any grid."""
     steps = np.arange(count)

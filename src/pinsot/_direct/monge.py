@@ -16,7 +16,7 @@ from pinsot._costs.base import Cost
 from pinsot._costs.cloud import CloudCost
 from pinsot._direct.line import Proposal
 from pinsot._problem import Problem
-from pinsot._types import EPSILON, Floats, Indices, spread_out
+from pinsot._types import EPSILON, Floats, Indices, dot, running_sums, spread_out, two_sum
 
 SAMPLE = 24  # rows, and columns, that must fit the form
 # Shares of the sample's largest entry:
@@ -109,14 +109,22 @@ def _additive_potentials(problem: Problem) -> Potentials:
 def _staircase_potentials(problem: Problem, rows: Indices, columns: Indices) -> Potentials:
     """Tight on the plan, whose entries come in the line's order. Where it falls apart, v moves the least."""
     m, n = problem.cost.shape
-    here = problem.cost.pairs(rows, columns).astype(np.longdouble)
-    lowest = here[1:] - problem.cost.pairs(rows[1:], columns[:-1])
-    highest = problem.cost.pairs(rows[:-1], columns[1:]) - here[:-1]
-    levels = np.append(0, np.cumsum(np.minimum(np.maximum(lowest, 0), highest)))
-    u, v = np.zeros(m, np.longdouble), np.zeros(n, np.longdouble)
-    u[rows], v[columns] = here - levels, levels
-    shift = ((problem.b * v).sum() - (problem.a * u).sum()) / (2 * problem.total)
-    return Potentials((u + shift).astype(np.float64), (v - shift).astype(np.float64))
+    here = problem.cost.pairs(rows, columns)
+    below, above = problem.cost.pairs(rows[1:], columns[:-1]), problem.cost.pairs(rows[:-1], columns[1:])
+    # Each step of v is the difference of two costs. They are summed apart, so that none is rounded.
+    lowest, highest = here[1:] - below, above - here[:-1]
+    steps = np.zeros((here.size, 2))
+    np.copyto(steps[1:], np.column_stack([here[1:], -below]), where=(lowest > 0)[:, None])
+    np.copyto(
+        steps[1:], np.column_stack([above, -here[:-1]]), where=(highest < np.maximum(lowest, 0))[:, None]
+    )
+    levels, rest = (part[1::2] for part in running_sums(steps.ravel()))
+    rises, lost = two_sum(here, -levels)
+    u, v = np.zeros(m), np.zeros(n)
+    u[rows], v[columns] = rises, levels
+    shift = (dot(problem.b, v) - dot(problem.a, u)) / (2 * problem.total)
+    u[rows], v[columns] = (rises + shift) + (lost - rest), (levels - shift) + rest
+    return Potentials(u, v)
 
 
 def _order_is_clear(rest: Floats, form: str, misfit: float) -> bool:

@@ -17,7 +17,7 @@ from pinsot._methods.answer import Answer, PlanEntries
 from pinsot._methods.run import Run
 from pinsot._problem import Problem
 from pinsot._result import Status
-from pinsot._types import Floats, Indices, dot
+from pinsot._types import Floats, Indices, dot, running_sums
 
 
 class Dual(NamedTuple):
@@ -66,10 +66,12 @@ def _route_along_heaviest_forest(
 
 def north_west_corner(a: Floats, b: Floats) -> tuple[Indices, Indices, Floats]:
     """The plan that matches both sides in index order."""
-    row_ends, column_ends = np.cumsum(a, dtype=np.longdouble), np.cumsum(b, dtype=np.longdouble)
+    # NumPy orders complex numbers by their real parts first, as pairs of doubles must be ordered.
+    row_ends, column_ends = (high + 1j * low for high, low in map(running_sums, (a, b)))
     ends = np.union1d(row_ends, column_ends)
-    ends = ends[(ends > 0) & (ends <= min(row_ends[-1], column_ends[-1]))]
-    masses = np.diff(ends, prepend=0).astype(np.float64)
+    ends = ends[(ends > 0) & (ends <= np.minimum(row_ends[-1], column_ends[-1]))]
+    lengths = np.diff(ends, prepend=0)
+    masses = lengths.real + lengths.imag
     return np.searchsorted(row_ends, ends), np.searchsorted(column_ends, ends), masses
 
 

@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 import scipy.optimize
+from scipy.spatial.distance import cdist
 
 import pinsot
 
-from .. import plots, problems
+from .. import datasets, plots, problems
 from ..figures import Figure, Row, Rows, crossed, least, select
 from ..harness import Entry, capped, certify, race
 from ..suite import Config, Suite, Target
 
 SIZES = (16, 32, 64, 128)
 LARGER = (256, 512)
+CLOUDS = ((16, 2), (64, 64), (256, 2), (256, 784), (1000, 784))  # points and dimensions
 ROWS_IN_ALL = 8192  # over the distinct problems of one size
 MOVE = 1e-3  # of a cloud's standard deviation
 ASSIGNMENTS: dict[str, problems.Maker] = {"random": problems.random, "plane": problems.DENSE["plane"]}
@@ -91,6 +93,33 @@ def _warm(config: Config, kind: str) -> Row:
     }
 
 
+def _cloud(config: Config, n: int, dimension: int) -> Row:
+    import ot
+
+    p = problems.embedding(n, config.seed, dimension=dimension)
+    certify(pinsot.PointCloud(p.x, p.y), None, None, pinsot.solve(pinsot.PointCloud(p.x, p.y)))
+    entries = {
+        "cloud": Entry(lambda: pinsot.solve(pinsot.PointCloud(p.x, p.y)).value),
+        "matrix": Entry(lambda: pinsot.solve(ot.dist(p.x, p.y)).value),
+    }
+    times = race(config, entries)
+    return _microseconds(times, 1) | {"cloud over matrix": times["cloud"].over(times["matrix"])}
+
+
+def _empty_bins(config: Config) -> Row:
+    images = np.random.default_rng(config.seed).permutation(datasets.digits(config.data))[: config.scaled(40)]
+    weights = images.reshape(len(images), -1) / images.sum(axis=(1, 2))[:, None]
+    pixels = np.indices(images.shape[1:]).reshape(2, -1).T
+    cost, (sources, targets) = cdist(pixels, pixels), np.array_split(weights, 2)
+    batch = [(cost, a, b) for a in sources for b in targets]
+    entries = {
+        "solve_many": Entry(lambda: [result.value for result in pinsot.solve_many(batch)], np.array),
+        "pairwise": Entry(lambda: pinsot.pairwise(sources, cost, against=targets), np.ravel),
+    }
+    times = race(config, entries)
+    return _microseconds(times, len(batch)) | {"over pairwise": times["solve_many"].over(times["pairwise"])}
+
+
 def _digest(rows: Rows) -> Rows:
     by_size: Rows = {}
     for label, column, pattern in (
@@ -110,7 +139,9 @@ def build(config: Config) -> Suite:
         "Each time is that of one whole call, in a loop over distinct problems of n x n. `pinsot.emd2` and "
         "`solve_many` race a loop over `ot.emd2`, and `linear_sum_assignment` races SciPy and `lapjv`. For "
         f"the warm starts, {config.scaled(3000):,} points a side move by {MOVE:.1%} of their spread. The "
-        "warm start is the result from before the move, and the bad start is its potentials, shuffled.",
+        "warm start is the result from before the move, and the bad start is its potentials, shuffled. "
+        "A `PointCloud` races our own solve of the matrix that `ot.dist` builds on the clock. Digits, whose "
+        "bins are mostly empty, go through both `solve_many` and `pairwise`.",
         {
             **{f"weighted/{n}": partial(_weighted, config, n) for n in SIZES},
             **{
@@ -120,6 +151,8 @@ def build(config: Config) -> Suite:
                 for n in sizes
             },
             **{f"warm/{kind}": partial(_warm, config, kind) for kind in WARM},
+            **{f"cloud/{n} in {d}-D": partial(_cloud, config, n, d) for n, d in CLOUDS},
+            "digits under one matrix": partial(_empty_bins, config),
         },
         [
             plots.dots("the best peer's time over ours", "ratio", "ratio for the batch"),
@@ -134,6 +167,7 @@ def build(config: Config) -> Suite:
             Target("ahead of lapjv from 256 up", "ratio to lapjv", least=1, rows="larger assignment/*"),
             Target("a warm start in a quarter of a cold solve", "warm over cold", most=0.25, rows="warm/*"),
             Target("a bad start in 1.2 times a cold solve", "bad over cold", most=1.2, rows="warm/*"),
+            Target("a small cloud in 1.5 times its matrix", "cloud over matrix", most=1.5, rows="cloud/*"),
         ],
         digest=_digest,
     )

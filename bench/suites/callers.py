@@ -222,11 +222,11 @@ def _whole_gromov(config: Config) -> tuple[Program, None]:
     return lambda: ot.gromov.gromov_wasserstein(*problem, log=True)[1]["gw_dist"], None
 
 
-def _entropic_gromov(config: Config) -> tuple[Program, None]:
+def _entropic_gromov(config: Config, epsilon: float) -> tuple[Program, None]:
     import ot
 
     problem = _structures(config, 300)
-    return partial(ot.gromov.entropic_gromov_wasserstein2, *problem, epsilon=5e-3, max_iter=30), None
+    return partial(ot.gromov.entropic_gromov_wasserstein2, *problem, epsilon=epsilon, max_iter=30), None
 
 
 # For `solvers="all"`: each gives a program, and the right numbers if POT alone does not reach them.
@@ -236,7 +236,8 @@ WITH_ALL: dict[str, Callable[[Config], tuple[Program, Any]]] = {
     "all/SinkhornTransport": _sinkhorn_adaptation,
     "all/solve_batch": _batch,
     "all/gromov_wasserstein": _whole_gromov,
-    "all, nested/entropic Gromov-Wasserstein": _entropic_gromov,
+    "all, nested/entropic Gromov-Wasserstein, broad": partial(_entropic_gromov, epsilon=5e-3),
+    "all, nested/entropic Gromov-Wasserstein, narrow": partial(_entropic_gromov, epsilon=2e-3),
 }
 
 

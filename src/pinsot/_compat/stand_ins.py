@@ -30,11 +30,12 @@ Call = SimpleNamespace  # POT's arguments by name, and `threads`
 FEWEST_ITERATIONS = 100  # a smaller cap asks for that many of POT's own steps, and not for the limit
 LEAST_TOL = 1e-12  # POT's programs often ask for less, which only its cap then ends
 
-# POT converges on a broad kernel within about a hundred steps. On a small problem, those take less than ours.
-BROAD = 30.0  # the range of the costs, over reg
+# POT's steps grow with the range of the costs. On a small, broad kernel they take less time than ours.
+BROAD = 100.0  # the range of the costs, over reg
 NO_UNDERFLOW = 300.0  # the largest cost, over reg
 SMALL_KERNEL = 512**2  # entries
-SMALL_IN_BATCH = 32**2  # entries of one problem, where POT works with logarithms
+SMALL_IN_BATCH = 10**4  # a problem's entries times that range; POT steps the whole batch at once
+LEAST_RANGE = 4.0  # stands for the steps that POT takes on any kernel
 WEAK_PENALTY = 10.0  # over reg; POT's steps grow in proportion
 SMALL_GROMOV = 128**2  # entries of the plan: POT's loop around our exact solver is the quicker one up to here
 
@@ -141,7 +142,7 @@ def _batch(call: Call, given: Any, to_cost: Callable[[Any], Any], reg: float | N
     _require(call.max_iter >= FEWEST_ITERATIONS and given.ndim == 3 and len(given))
     with np.errstate(divide="ignore"):
         costs = to_cost(backend.to_numpy(given))
-    _require(not (reg and costs[0].size <= SMALL_IN_BATCH and np.ptp(costs) <= BROAD * reg))
+    _require(not (reg and costs[0].size * (LEAST_RANGE + np.ptp(costs) / reg) <= SMALL_IN_BATCH))
     weights = _weights(backend, call.a, call.b, costs.shape)
     options = {"reg": reg, "tol": max(call.tol, LEAST_TOL), "threads": call.threads}
     results = solve_many(zip(costs, *weights, strict=True), **options)

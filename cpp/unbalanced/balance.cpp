@@ -205,15 +205,19 @@ void Balancer::shift_from_afar(Piece& piece) {
 bool Balancer::peel(const Piece& piece) {
   const Member* members = members_.data() + piece.begin;
   const Index size = piece.end - piece.begin;
+  double all_noise = 0;
   for (Index k = 0; k < size; ++k) {
     peeled_[k].flow = {members[k].mass - marginals_.allowance(members[k].node), 0};
-    peeled_[k].noise = noise_ * members[k].mass * members[k].blur;
+    all_noise += peeled_[k].noise_below = peeled_[k].noise = noise_ * members[k].mass * members[k].blur;
   }
   bool feasible = true;
   for (Index k = size - 1; k > 0; --k) {
     Peeled& child = peeled_[k];
+    Peeled& parent = peeled_[members[k].parent];
+    parent.noise_below += child.noise_below;
+    // The piece balances only to its own rounding, and all of that flows towards a light top.
+    if (child.noise_below > all_noise / 2) child.noise = 2 * all_noise;
     if (child.flow.high > child.noise) {
-      Peeled& parent = peeled_[members[k].parent];
       parent.flow = parent.flow + -child.flow;
       parent.noise += child.noise;
       child.sign = Sign::kPositive;

@@ -49,7 +49,8 @@ class Balancer {
   // What peeling the leaves finds at a member.
   struct Peeled {
     Wide flow;  // to its parent
-    double noise;
+    double noise;        // of that flow
+    double noise_below;  // of its whole subtree's masses
     Sign sign;
     bool rises;  // whether its own potential wants to
     Index piece;

@@ -34,6 +34,7 @@ from pinsot._unbalanced.reach import (
 KEEP = 6  # entries for each node, that a pass may add
 FAR_SHIFT = 1e3  # typical costs: a common shift of the potentials beyond this would cost them their digits
 LIGHTEST = 1e-300  # of the total: a positive weight is not scaled below it
+LIGHTEST_EXACT = 1e-240  # likewise, on an exact side: less would be lost in the other side's allowance
 WEIGHTLESS = 1e-270  # of the total: near the allowance of cpp/unbalanced/marginals.hpp, so as good as no mass
 
 Ending = _core.ActiveSetEnding
@@ -62,8 +63,10 @@ def _frame(problem: Problem, shift: float) -> Frame:
     b = columns.targets(np.full(problem.b.size, -shift))
     unit = 2.0 ** math.frexp(max(a.sum(), b.sum()))[1]
     with np.errstate(under="ignore"):
-        a = np.where(problem.a > 0, np.maximum(a / unit, LIGHTEST), 0.0)
-        b = np.where(problem.b > 0, np.maximum(b / unit, LIGHTEST), 0.0)
+        a, b = (
+            np.where(side.weights > 0, np.maximum(targets / unit, LIGHTEST_EXACT if side.exact else LIGHTEST), 0.0)
+            for side, targets in ((rows, a), (columns, b))
+        )
     return Frame(Side(a, rows.penalty), Side(b, columns.penalty), shift, unit)
 
 
@@ -124,15 +127,19 @@ def _first_entries(problem: Problem, start: Handover | None, run: Run) -> Listed
     return listed
 
 
-def _flows(state: _core.ActiveSetSnapshot, m: int, unit: float) -> _core.Coupling:
-    children = np.flatnonzero(state.parents >= 0)
+def _flows(problem: Problem, frame: Frame, state: _core.ActiveSetSnapshot) -> _core.Coupling:
+    children, (m, n) = np.flatnonzero(state.parents >= 0), problem.cost.shape
     parents = state.parents[children]
+    rows, columns = np.minimum(children, parents), np.maximum(children, parents) - m
+    units = np.full(children.size, frame.unit)
+    for nodes, given, side in ((rows, problem.a, frame.rows), (columns, problem.b, frame.columns)):
+        if side.exact:  # a weight that the frame raised is lowered again
+            units = given[nodes] / side.weights[nodes]
     with np.errstate(under="ignore", over="ignore"):
-        masses = state.flows[children] * unit
+        masses = state.flows[children] * units
     if not masses.max(initial=0.0) < 1e300:
         raise _too_heavy()
-    rows, columns = np.minimum(children, parents), np.maximum(children, parents) - m
-    return _core.Coupling(rows, columns, masses, state.costs[children], m, state.parents.size - m)
+    return _core.Coupling(rows, columns, masses, state.costs[children], m, n)
 
 
 def _too_heavy() -> ValueError:
@@ -187,7 +194,7 @@ class _Finish:
         self.u, self.v = state.potentials[:m], state.potentials[m:]
         if ending == Ending.overflow:
             raise _too_heavy()
-        self.flows = _flows(state, m, self.frame.unit)
+        self.flows = _flows(self.problem, self.frame, state)
         self.run.lap("simplex")
         return ending
 

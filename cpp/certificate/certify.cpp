@@ -8,6 +8,7 @@ namespace {
 // Each is a little stricter than its twin in docs/guarantees.md.
 constexpr double kAllowanceShare = 0.9995;
 constexpr double kInflation = 15;            // times m + n and the largest cost: the potentials' mean size
+constexpr double kNegligible = 0x1p-60;      // of the total: a lighter node does not count toward that size
 constexpr double kCancelling = 0x1p24;       // times an entry's cost: potentials that blur it
 constexpr double kBlurredEntries = 1.0 / 8;  // of the plan's entries: so many are much of the plan
 constexpr double kBlurredCost = 0x1p-10;     // of the plan's cost: and so is this much
@@ -107,8 +108,11 @@ Certificate certify(const Coupling& plan, const Marginals& weights, const double
   Certificate found;
   static_cast<Measures&>(found) = measure(plan, weights);
   found.lower_bound = dual_objective(weights, m, n, u, v);
-  for (Index i = 0; i < m; ++i) found.potential_size += weights.a[i] / weights.total * std::abs(u[i]);
-  for (Index j = 0; j < n; ++j) found.potential_size += weights.b[j] / weights.total * std::abs(v[j]);
+  const auto share = [&](double weight) {
+    return weight < kNegligible * weights.total ? 0 : weight / weights.total;
+  };
+  for (Index i = 0; i < m; ++i) found.potential_size += share(weights.a[i]) * std::abs(u[i]);
+  for (Index j = 0; j < n; ++j) found.potential_size += share(weights.b[j]) * std::abs(v[j]);
   const double allowed = kAllowanceShare * weights.allowance * weights.total;
   found.holds =
       plan.size() < m + n && is_tight(plan, u, v) &&

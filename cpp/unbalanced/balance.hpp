@@ -48,7 +48,7 @@ class Balancer {
 
   // What peeling the leaves finds at a member.
   struct Peeled {
-    Wide flow;  // to its parent
+    Wide flow;           // to its parent
     double noise;        // of that flow
     double noise_below;  // of its whole subtree's masses
     Sign sign;

@@ -104,6 +104,9 @@ class SparseCost(NativeCost):
     def features(self, a: Floats, b: Floats, threads: int) -> None:
         return None
 
+    def may_forbid(self, threads: int) -> bool:
+        return self.size < self.shape[0] * self.shape[1] or not self.entries.values.max() < np.inf
+
     def invalid_entries(self) -> Iterator[tuple[Indices, Indices, Floats]]:
         bad = ~(self.entries.values > -np.inf)
         if bad.any():

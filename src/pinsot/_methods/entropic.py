@@ -257,7 +257,7 @@ def _answer_of(
     """`all_v` is the iterate's v, with potentials for the columns of no weight too."""
     reg, weighted = point.temperature, dual.marginals.b > 0
     mass, value, bound = objectives(problem, dual, point)
-    linear = mass * point.value
+    linear = mass * dual.linear_value(point)
     u, v, _, rise = _potentials(problem, dual, point)
     rest = Absorbed(point.rest.u + rise, point.rest.v)
     v, rest = v + (all_v - point.v), rest._replace(v=rest.v + (all_v - point.v))
@@ -281,10 +281,6 @@ def _answer_of(
         shares = np.concatenate([problem.a, problem.b]) / problem.total
     size, rate = dot(shares, sizes), EPSILON / min(reg, *dual.marginals.penalties)
     blur = rate * size if rate * size > MOST_BLUR else 0.0
-    # Light nodes with huge potentials blur the value, if not the marginals.
-    if dot(shares * (rate * sizes > 8 * MOST_BLUR), sizes) > MOST_BLUR * (size + reg):
-        size = float(sizes[shares > 0].max())
-        blur = rate * size
     total = max(problem.total, mass, *dual.marginals.totals) if problem.penalties else problem.total
     floor = point.noise + blur
     converged = mass * (point.error + floor) <= tol * total and blur <= tol and math.isfinite(value)

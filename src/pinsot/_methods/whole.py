@@ -187,6 +187,12 @@ class WholeDual:
         )
         return np.where(columns & (least < np.inf), exact, point.v)
 
+    def linear_value(self, point: WholeIterate) -> float:
+        """``<C, X>``. Absorbed potentials add their rounding to it, which shows if it is below eps."""
+        if point.absorbed is None or abs(point.value) >= point.temperature:
+            return point.value
+        return self._sweep(None, point.v, point.temperature, math.inf).value
+
     def in_full(self, point: WholeIterate) -> WholeIterate:
         """The iterate by a sweep that leaves nothing out."""
         self._error = 0.0

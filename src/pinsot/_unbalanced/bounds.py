@@ -12,6 +12,7 @@ from pinsot._certificate.objective import (
     Side,
     balancing_shift,
     dual_objective,
+    penalised_answer,
     sides_of,
     stranded_potentials,
     sums_of,
@@ -22,7 +23,7 @@ from pinsot._methods.answer import Answer, PlanEntries
 from pinsot._methods.run import Run
 from pinsot._problem import Problem
 from pinsot._result import Status
-from pinsot._types import Floats
+from pinsot._types import Floats, Indices
 from pinsot._unbalanced.reach import (
     best_u,
     best_v,
@@ -33,6 +34,7 @@ from pinsot._unbalanced.reach import (
 )
 
 NEGLIGIBLE = 1e-30  # of the total mass: a larger potential gains nothing, and may force others far down
+SWEEPS = 2
 IN_BALANCE = 1e-13  # the relative difference of two totals below which a shift would only follow rounding
 
 
@@ -80,10 +82,10 @@ def _usable_flows(problem: Problem, plan: PlanEntries | None) -> _core.Coupling:
     return _core.Coupling(rows[kept], columns[kept], masses[kept], costs[kept], *problem.cost.shape)
 
 
-def _meeting_exact_side(
+def _reaching_exact_side(
     problem: Problem, flows: _core.Coupling, u: Floats, v: Floats, run: Run
 ) -> _core.Coupling:
-    """Scales each exact node's entries to its weight. One that has none is given its best."""
+    """Each exact node that has no entry is given its best."""
     in_rows = sides_of(problem)[0].exact
     weights = problem.a if in_rows else problem.b
     empty = weights.copy()
@@ -101,11 +103,33 @@ def _meeting_exact_side(
             require_reachable(problem, run)
             raise problem.overflow()
         rows, columns = np.append(rows, owners[first]), np.append(columns, more.columns[first])
-        masses, costs = np.append(masses, np.ones(first.size)), np.append(costs, more.values[first])
-    nodes = rows if in_rows else columns
-    with np.errstate(under="ignore"):
-        masses = masses / sums_of(nodes, masses, weights.size)[nodes] * weights[nodes]
+        masses, costs = np.append(masses, weights[reached]), np.append(costs, more.values[first])
     return _core.Coupling(rows, columns, masses, costs, *problem.cost.shape)
+
+
+def _scaled(
+    flows: _core.Coupling, steps: list[tuple[Indices, Floats]], shape: tuple[int, int]
+) -> _core.Coupling:
+    """Each step scales the entries of some nodes to the masses wanted for them."""
+    masses = flows.masses
+    for nodes, wanted in steps:
+        sums = sums_of(nodes, masses, wanted.size)[nodes]
+        masses = np.where(sums > 0, masses / sums, 0.0) * np.minimum(wanted[nodes], 1e300)
+    return _core.Coupling(flows.rows, flows.columns, masses, flows.costs, *shape)
+
+
+def _best_scaling(problem: Problem, flows: _core.Coupling, u: Floats, v: Floats) -> _core.Coupling:
+    """The plan that meets the exact side, after Sinkhorn's sweeps towards the targets if those gain.
+
+    The loop judges errors against the total, but a strong penalty charges each node against its own weight.
+    """
+    rows, columns = sides_of(problem)
+    steps = [(flows.rows, rows.targets(u)), (flows.columns, columns.targets(v))][:: -1 if rows.exact else 1]
+    exact = steps[1:] if rows.exact or columns.exact else []
+    plans = [_scaled(flows, each, problem.cost.shape) for each in (exact, SWEEPS * steps)]
+    # A target that underflows can take all the entries of an exact node.
+    whole = [plan for plan in plans if plan.rows.size == plans[0].rows.size]
+    return min(whole, key=lambda plan: penalised_answer(problem, Status.STALLED, plan, u, v).value)
 
 
 def bounded_unbalanced(
@@ -120,7 +144,7 @@ def bounded_unbalanced(
     u, v = feasible_potentials(problem, v, run)
     flows = _usable_flows(problem, plan)
     if any(side.exact for side in sides_of(problem)):
-        flows = _meeting_exact_side(problem, flows, u, v, run)
+        flows = _reaching_exact_side(problem, flows, u, v, run)
     run.lap("pricing")
-    candidate = Candidate(flows, u, v, feasible=True)
+    candidate = Candidate(_best_scaling(problem, flows, u, v), u, v, feasible=True)
     return (tolerance and certify(problem, candidate, run, tolerance)) or measured(problem, candidate, status)

@@ -64,7 +64,9 @@ def _frame(problem: Problem, shift: float) -> Frame:
     unit = 2.0 ** math.frexp(max(a.sum(), b.sum()))[1]
     with np.errstate(under="ignore"):
         a, b = (
-            np.where(side.weights > 0, np.maximum(targets / unit, LIGHTEST_EXACT if side.exact else LIGHTEST), 0.0)
+            np.where(
+                side.weights > 0, np.maximum(targets / unit, LIGHTEST_EXACT if side.exact else LIGHTEST), 0.0
+            )
             for side, targets in ((rows, a), (columns, b))
         )
     return Frame(Side(a, rows.penalty), Side(b, columns.penalty), shift, unit)

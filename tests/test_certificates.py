@@ -1,5 +1,7 @@
 """Inputs on which huge entries, slivers of mass or rounded weights can spoil an answer or its check."""
 
+from dataclasses import replace
+
 import dask.array
 import numpy as np
 import ot
@@ -121,3 +123,63 @@ def test_weights_that_went_through_text(digits):
         x, a = rng.random((10, 2)), rng.random(10)
         a, cost = a / a.sum(), cdist(x, x, ["euclidean", "sqeuclidean"][seed % 2])
         assert 0 <= solved(cost, a, a.round(digits)).value <= 10 * 10.0**-digits
+
+
+def test_a_faint_node_pays_for_its_huge_entry():
+    cost, a = np.array([[1], [1e18]]), np.array([1, 1e-17])
+    result = solved(cost, a, reg=1)
+    assert (result.value, result.value_linear) == pytest.approx((11, 11), rel=1e-12)
+    u, v = result.potentials
+    for value in (45, 11.001, 1, -25):
+        stated = replace(result, value=value, value_linear=value, lower_bound=value)
+        moved = replace(stated, potentials=(np.array([u[0], (value - 1) * 1e17]), v))
+        assert not pinsot.verify(cost, a, None, stated)
+        assert not pinsot.verify(cost, a, None, moved)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("unbalanced", [None, 1e30])
+@pytest.mark.parametrize("reg", [1e12, 1e16, 1e18])
+def test_a_huge_reg_excuses_no_value(reg, unbalanced, form):
+    cost = FORMS[form](np.array([[1.0, 2, 5], [2, 1, 2], [5, 2, 1]]))
+    result = solved(cost, reg=reg, unbalanced=unbalanced)
+    assert result.value == pytest.approx(7 / 3, rel=1e-11)
+    u, v = result.potentials
+    for rise in (2, -7 / 3, 0.01):  # no mass changes by more than a rounding at the larger two
+        forged = replace(result, potentials=(u + rise, v), value=7 / 3 + rise, lower_bound=7 / 3 + rise)
+        assert "lower_bound" in pinsot.verify(cost, None, None, forged).failures
+        assert not pinsot.verify(cost, None, None, replace(result, value_linear=7 / 3 + rise))
+
+
+def test_tails_near_underflow_change_no_penalised_value():
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        x, y = np.sort(rng.random(31)), np.sort(rng.random(45))
+        a, b = (np.exp(-690 * (z / np.abs(z).max()) ** 2) for z in (x - rng.random(), y - rng.random()))
+        a, b, cost = a / a.sum(), b / b.sum(), rng.random((31, 45)) if seed % 2 else (x[:, None] - y) ** 2
+        plain = solved(cost, a * (a > 1e-100), b * (b > 1e-100), unbalanced=(np.inf, 1e5))
+        assert solved(cost, a, b, unbalanced=(np.inf, 1e5)).value == pytest.approx(plain.value, rel=1e-10)
+
+
+def test_a_weak_penalty():
+    cost = cdist(*np.random.default_rng(0).random((2, 1000, 2)), "sqeuclidean")
+    penalty = 0.01 * np.median(cost.min(axis=1))
+    result = solved(cost, unbalanced=penalty)
+    u, v = result.potentials
+    assert (cost - u[:, None] - v).min() > -1e-15
+    assert result.value == pytest.approx(
+        -penalty * np.expm1(np.append(u, v) / -penalty).sum() / 1000, rel=1e-12
+    )
+
+
+def test_large_potentials_under_a_strong_penalty_do_not_round_the_linear_value():
+    cost = np.array([[0.97, 0.72, 0.97], [0.83, 0.53, 0.82], [0.79, 0.3, 0.8], [np.inf, np.inf, 0.35]])
+    result = solved(cost, [0.08, 0.23, 0.08, 0.45], [0.68, 1.16, 0.15], reg=80.0, unbalanced=7e9)
+    assert result.value_linear == pytest.approx((result.plan * np.minimum(cost, 1)).sum(), rel=1e-7)
+
+
+def test_a_strong_penalty_on_light_columns_needs_no_finish():
+    x, y = np.linspace(0, 1, 9), np.linspace(0, 1, 10)
+    a, b = np.exp(-37.037 * (np.arange(9) - 1) ** 2), np.exp(-30.0 * (np.arange(10) - 6) ** 2)
+    result = solved((x[:, None] - y) ** 2, a / a.sum(), b / b.sum(), unbalanced=(np.inf, 2.3e9), finish=False)
+    assert result.value == pytest.approx((x[1] - y[6]) ** 2, rel=1e-10)

@@ -7,13 +7,17 @@ from typing import Any
 import numpy as np
 
 from pinsot._verify.figures import DENSE_PLAN_ENTRIES, check_figures, check_sums, distance
-from pinsot._verify.marginals import Marginals
-from pinsot._verify.numerics import EPS, INFLATION, MAX_EXPONENT_NOISE, ROUNDING, Failures, Floats
+from pinsot._verify.marginals import Marginals, Side
+from pinsot._verify.numerics import EPS, INFLATION, MAX_EXPONENT_NOISE, ROUNDING, Failures, Floats, Indices
 from pinsot._verify.reading import Reader
 from pinsot._verify.tallies import EntropicTally
 
 PROBES = 4  # random vectors by which a plan is multiplied if it is too large to read whole
 LOG_RANGE = 50  # in units of reg: what the logarithms of masses can add to a potential, for each node
+LOG_SPAN = 1500  # in units of reg: the most that they can, for two weights
+UNIT_ROUNDING = 8 * EPS  # a total this close to 1 is meant to be 1
+TOTALS_ROUNDING = 32 * EPS  # of any other: times reg, it is part of the value
+FLAT = 1e-6  # of reg: with smaller potentials, the value lies in the last digits of the masses
 
 
 def check_entropic(
@@ -24,7 +28,12 @@ def check_entropic(
     probes = None if whole else np.random.default_rng(0).uniform(-1, 1, (v.size, PROBES))
     # The plan is over the total, and a b' holds the total twice.
     logs = np.log(rows.weights) + np.log(total), np.log(columns.weights)
-    tally = EntropicTally(u, v, *logs, reg, *marginals.importance(), probes)
+    sides = list(zip((rows, columns), (u, v), strict=True))
+    weighted_size = sum(float(side.weights @ np.abs(own)) for side, own in sides)
+    flat = weighted_size < FLAT * reg
+    faint = [_faint_nodes(side, own, reg) for side, own in sides]
+    fine = flat or any(nodes.size for nodes in faint)
+    tally = EntropicTally(u, v, *logs, reg, *marginals.importance(), probes, fine)
     cost.scan(tally)
     sums = tally.row_sums, tally.column_sums
     error = rows.error(sums[0], u) + columns.error(sums[1], v)
@@ -49,28 +58,48 @@ def check_entropic(
     else:
         yield "marginals", f"they are off by {error / reference:.3g} of the total; tol is {tol:.3g}"
 
+    # A faint node counts at its weight, and its potential stands for the cost that it pays.
+    unseen = 0.0
+    for (side, own), mass, tops, nodes in zip(sides, sums, tally.tops, faint, strict=True):
+        weights, apart = side.weights[nodes], np.abs(tops[nodes])
+        unseen += float((weights - mass[nodes]) @ own[nodes])
+        missed = float(weights @ np.where(apart < np.inf, np.maximum(apart - LOG_SPAN * reg, 0), 0))
+        if not missed <= MAX_EXPONENT_NOISE * (weighted_size + tally.magnitude):
+            yield "value", f"it misses {missed * total:.3g}, on faint nodes whose potentials meet no entry"
+
     # As reg * log(X / (a b')) = u + v - C, the objective needs only the marginals.
-    value = float((sums[0] * u).sum() + (sums[1] * v).sum())
+    value = float((sums[0] * u).sum() + (sums[1] * v).sum()) + unseen
     bound, rounding = marginals.dual(u, v)
+    unit = flat and max(abs(total * side.total - 1) for side in (rows, columns)) <= UNIT_ROUNDING
+    independent = 1.0 if unit else total * rows.total * columns.total
+    excess = tally.excess if flat else moved - independent
     if marginals.balanced:
-        bound -= reg * (moved - 1)
+        bound -= reg * (excess + (independent - 1) if flat else moved - 1)
     else:
-        independent, paid = total * rows.total * columns.total, marginals.paid(*sums)
-        value += paid - reg * (moved - independent)
-        bound -= reg * (moved - independent)
-        rounding += EPS * (paid + reg * independent)
+        paid = marginals.paid(*sums)
+        value += paid - reg * excess
+        bound -= reg * excess
+        rounding += EPS * (paid + (0.0 if flat else reg * independent))
     noise += marginals.nodes * EPS
-    sensitivity = min(size, explained) + strain + tally.magnitude + reg * moved
+
+    def times_reg(share: float) -> float:
+        """The allowance for an error in the mass. Uncapped, it would cover any value at a huge reg."""
+        if not (flat and tally.dearest):
+            return share * reg
+        totals_rounding = 0.0 if unit and tally.complete else TOTALS_ROUNDING * reg * independent
+        return min(share * reg, MAX_EXPONENT_NOISE * tally.dearest) + totals_rounding
+
     misfit = sum(marginals.finite_penalties) * noise**2 * moved
-    bound_allowance = (64 + marginals.nodes) * rounding + noise * reg * moved
-    blur = tally.blur + min(_unresolved(marginals, sums, u, v, reg), MAX_EXPONENT_NOISE * sensitivity)
-    value_allowance = bound_allowance + noise * sensitivity + misfit + blur
+    bound_allowance = (64 + marginals.nodes) * rounding + times_reg(noise * moved)
+    blur = min(tally.blur, 2 * MAX_EXPONENT_NOISE * (tally.magnitude + abs(unseen))) + ROUNDING * abs(unseen)
+    value_allowance = bound_allowance + noise * (min(size, explained) + strain + tally.magnitude)
+    value_allowance += times_reg(noise * moved) + misfit + blur
     yield from check_figures(
         result,
         total,
         value=(value, value_allowance),
         # The last term is for entries that are lost in the rounding of their rows.
-        value_linear=(tally.linear, noise * tally.magnitude + blur + 4 * EPS * reg),
+        value_linear=(tally.linear + unseen, noise * tally.magnitude + blur + times_reg(4 * EPS)),
         lower_bound=(bound, bound_allowance),
         gap=(value - bound, value_allowance + bound_allowance),
         marginal_error=(error, 2 * noise * max(reference, moved)),
@@ -79,18 +108,15 @@ def check_entropic(
         # Where rounding blurs the recomputed plan, the result's own must still meet tol, and so the bound.
         largest = max(np.abs(u[rows.weights > 0]).max(), np.abs(v[columns.weights > 0]).max())
         own_tol = max(tol, result.tol or 0) + ROUNDING * (16 + abs(np.log(total)))
-        allowed = own_tol * (largest + reg) + bound_allowance
+        allowed = own_tol * largest + times_reg(own_tol) + bound_allowance
         if not abs(result.value / total - bound) <= allowed:
             yield "value", f"the result states {result.value}, far from the dual objective {bound * total}"
 
 
-def _unresolved(marginals: Marginals, sums: tuple[Floats, Floats], u: Floats, v: Floats, reg: float) -> float:
-    """What hangs on the exact nodes whose potentials are too large for their rounding to fix a mass."""
-    return sum(
-        float((np.abs(side.weights - mass) * np.abs(own))[EPS * np.abs(own) > MAX_EXPONENT_NOISE * reg].sum())
-        for side, mass, own in zip((marginals.rows, marginals.columns), sums, (u, v), strict=True)
-        if side.exact
-    )
+def _faint_nodes(side: Side, potentials: Floats, reg: float) -> Indices:
+    """Exact nodes lighter than the total's rounding, or whose potentials' rounding blurs their mass."""
+    unresolved = EPS * np.abs(potentials) > MAX_EXPONENT_NOISE * reg
+    return np.flatnonzero(side.exact & (side.weights > 0) & ((side.weights < EPS) | unresolved))
 
 
 def _check_stated_plan(result: Any, tally: EntropicTally, total: float, allowed: float) -> Failures:

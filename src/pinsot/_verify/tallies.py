@@ -80,7 +80,9 @@ class ExactTally:
 class EntropicTally:
     """The plan that the potentials give: its marginals, ``<C,X>``, ``<|C|,X>`` and its `image`.
 
-    The image is the plan times `probes`, or the plan itself if there are none.
+    The image is the plan times `probes`, or the plan itself if there are none. If `fine`, it also finds what
+    the masses are too coarse to show: the plan's `excess` over ``a b'``, and each node's `tops`, the largest
+    ``u_i + v_j - C_ij`` with a node of positive weight.
     """
 
     def __init__(
@@ -93,6 +95,7 @@ class EntropicTally:
         row_importance: Floats,
         column_importance: Floats,
         probes: Floats | None,
+        fine: bool = False,
     ) -> None:
         self.u, self.v, self.log_a, self.log_b, self.reg, self.probes = u, v, log_a, log_b, reg, probes
         self.row_importance, self.column_importance = row_importance, column_importance
@@ -101,9 +104,15 @@ class EntropicTally:
         self.linear = self.magnitude = 0.0
         self.dearest = 0.0  # the size of the largest cost that is used or negative
         self.blur = 0.0  # of <C,X>: a huge entry needs a huge potential, whose rounding shows in its mass
+        self.fine, self.excess, self.complete = fine, 0.0, True
+        self.tops = np.full(u.size, -np.inf), np.full(v.size, -np.inf)
 
     def read_tile(self, c: Floats, rows: slice, columns: slice) -> None:
         mass = self._weigh(c, (rows, None), columns)
+        if self.fine:
+            gains = self._gains(c, (rows, None), columns)
+            for tops, axis in ((self.tops[0][rows], 1), (self.tops[1][columns], 0)):
+                np.maximum(tops, gains.max(axis=axis), out=tops)
         self.row_sums[rows] += mass.sum(axis=1)
         self.column_sums[columns] += mass.sum(axis=0)
         if self.probes is None:
@@ -113,6 +122,14 @@ class EntropicTally:
 
     def read_entries(self, c: Floats, i: Indices, j: Indices) -> None:
         mass = self._weigh(c, i, j)
+        if self.fine:
+            gains = self._gains(c, i, j)
+            np.maximum.at(self.tops[0], i, gains)
+            np.maximum.at(self.tops[1], j, gains)
+            if c.size < self.u.size * self.v.size:  # the absent pairs lose their share of a b'
+                self.complete = False
+                whole = np.exp(self.log_a).sum() * np.exp(self.log_b).sum()
+                self.excess -= float(whole - np.exp(self.log_a[i] + self.log_b[j]).sum())
         self.row_sums += group_sums(i, mass, self.u.size)
         self.column_sums += group_sums(j, mass, self.v.size)
         if self.probes is None:
@@ -130,6 +147,7 @@ class EntropicTally:
             self.row_importance[rows],
             self.column_importance[columns],
             None if self.probes is None else self.probes[columns],
+            self.fine,
         )
 
     def absorb(self, part: EntropicTally, rows: slice, columns: slice) -> None:
@@ -140,6 +158,15 @@ class EntropicTally:
         self.magnitude += part.magnitude
         self.dearest = max(self.dearest, part.dearest)
         self.blur += part.blur
+        self.excess += part.excess
+        for tops, found in zip((self.tops[0][rows], self.tops[1][columns]), part.tops, strict=True):
+            np.maximum(tops, found, out=tops)
+
+    def _gains(self, c: Floats, i: Any, j: Any) -> Floats:
+        logs = self.log_a[i] + self.log_b[j]
+        gains: Floats = np.where(logs > -np.inf, self.u[i] + self.v[j] - c, -np.inf)
+        self.excess += float((np.exp(logs) * np.expm1(gains / self.reg)).sum())
+        return gains
 
     def _weigh(self, c: Floats, i: Any, j: Any) -> Floats:
         exponents = (self.u[i] + self.v[j] - c) / self.reg

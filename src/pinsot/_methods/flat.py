@@ -32,7 +32,8 @@ def _log_total(weights: Floats) -> float:
 def flat_answer(problem: Problem, run: Run, reg: float, tol: float) -> Answer | None:
     """None unless reg dwarfs the costs, and a few steps settle."""
     cost, a, b = problem.cost, problem.a, problem.b
-    if not FLAT * np.abs(cost.sample()).max() < reg or cost.may_forbid(run.threads):
+    sizes = np.abs(cost.sample())
+    if not FLAT * sizes.max(where=sizes < np.inf, initial=0) < reg or cost.may_forbid(run.threads):
         return None
     (row_penalty, penalty), shares = problem.penalties or (math.inf, math.inf), b / b.sum()
     u, v, log_a, log_b = np.zeros(a.size), np.zeros(b.size), _log_total(a), _log_total(b)

@@ -18,7 +18,7 @@ from pinsot._plans import mean_targets
 from pinsot._problems.frank_wolfe import Descent, Start
 from pinsot._problems.objective import Features, Objective
 from pinsot._problems.outer import OuterLoop, Step
-from pinsot._problems.starts import DEFAULT_STARTS, best_start
+from pinsot._problems.starts import best_start, default_starts
 from pinsot._problems.structures import MATRIX_ENTRIES, Reader, Side, distortion, squared_points
 from pinsot._result import Status
 from pinsot._settings import check_mass
@@ -213,9 +213,7 @@ def solve_gromov(
     loop = OuterLoop(max_iter, time_limit, threads, callback, verbose)
     alpha, tol = check_number("alpha", alpha, zero=True, most=1), check_number("tol", tol, zero=True)
     rank = None if rank is None else check_count("rank", rank)
-    starts = (
-        check_count("starts", starts) if starts is not None else DEFAULT_STARTS if plan_init is None else 1
-    )
+    starts = None if starts is None else check_count("starts", starts)
     rng = np.random.default_rng(check_count("seed", seed, least=0))
     sides = Side("Ca", Ca, rank, loop.threads), Side("Cb", Cb, rank, loop.threads)
     shape, rank = (sides[0].size, sides[1].size), sides[0].rank or sides[1].rank
@@ -228,8 +226,9 @@ def solve_gromov(
 
     roomy = rank is None and objective.entries <= MATRIX_ENTRIES and not objective.forbids
     start = _given_start(plan_init, objective, may_keep_dense=roomy)
+    starts = starts or (default_starts(objective) if plan_init is None else 1)
     if starts > 1 and alpha > 0:
-        start = best_start(objective, sides, start, starts, loop, rng)
+        start = best_start(objective, sides, start, starts, tol, loop, rng)
     searched = loop.seconds
     descent = Descent(objective, start, loop)
     status = descent.run(tol, loop.max_iter, recorded=True)

@@ -84,25 +84,27 @@ def _lifted(plan: Any, level: _Level, shape: tuple[int, int]) -> Start:
     return Start(scipy.sparse.csr_array((entries.data, places), shape), False)
 
 
-def _race(objective: Objective, starts: list[Start], winners: int, loop: OuterLoop) -> list[Any]:
-    """The plans of the best few descents that differ."""
+def _race(objective: Objective, starts: list[Start], winners: int, loop: OuterLoop) -> list[Descent]:
+    """The best few descents that differ, with the best first."""
     kept: list[Descent] = []
     for start in starts:
         descent = Descent(objective, start, loop)
         descent.run(SEARCH_TOL, min(SEARCH_STEPS, loop.max_iter), recorded=False)
-        ranked = sorted([*kept, descent], key=lambda each: each.value)
-        kept = [
-            each
-            for rank, each in enumerate(ranked)
-            if not any(
-                better.resembles(each, SAME_OPTIMUM) for better in ranked[:rank] if descent in (better, each)
-            )
-        ][:winners]
+        twins = [each for each in kept if each.resembles(descent, SAME_OPTIMUM)]
+        if all(descent.value < twin.value for twin in twins):
+            others = [each for each in kept if each not in twins]
+            kept = sorted([*others, descent], key=lambda each: each.value)[:winners]
         if loop.stop:
             break
     m, n = objective.shape
     loop.show(f"{len(starts)} starts on {m} x {n} points: the best value is {kept[0].value:.6g}")
-    return [descent.point.plan for descent in kept]
+    return kept
+
+
+def default_starts(whole: Objective) -> int:
+    """Fewer where each must run on the whole of a large problem."""
+    skipped = len(_level_sizes(max(whole.shape))) - 1 if whole.forbids else 0
+    return max(int(DEFAULT_STARTS // THINNING**skipped), 1)
 
 
 def best_start(
@@ -110,6 +112,7 @@ def best_start(
     sides: tuple[Side, Side],
     given: Start,
     count: int,
+    tol: float,
     loop: OuterLoop,
     rng: np.random.Generator,
 ) -> Start:
@@ -122,8 +125,12 @@ def best_start(
         starts.insert(0, Start(None, False))
     for level, finer in zip(levels, objectives[1:], strict=True):
         winners = max(len(starts) // THINNING, RIVALS) if max(finer.shape) <= CONTESTED else 1
-        plans = _race(level.objective, starts, winners, loop)
-        starts = [_lifted(plan, level, finer.shape) for plan in plans]
-    if not levels or max(whole.shape) <= CONTESTED or given.plan is not None:
-        return Start(_race(whole, [*starts, given] if levels else [given, *starts], 1, loop)[0], True)
-    return starts[0]
+        descents = _race(level.objective, starts, winners, loop)
+        starts = [_lifted(descent.point.plan, level, finer.shape) for descent in descents]
+    if levels and max(whole.shape) > CONTESTED and given.plan is None:
+        return starts[0]
+    (best,) = _race(whole, starts, 1, loop)
+    # This descent runs to its end, so that more starts never give a worse answer than one.
+    rival = Descent(whole, given, loop)
+    rival.run(tol, loop.max_iter, recorded=False)
+    return Start(min(best, rival, key=lambda each: each.value).point.plan, True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -13,14 +14,16 @@ from pinsot._costs.base import FULL_CUTOFF, Absorbed, SweepTask
 from pinsot._methods.answer import Answer, Exponents
 from pinsot._methods.pins import pins
 from pinsot._methods.run import Run
-from pinsot._methods.stopping import StoppingRule
+from pinsot._methods.stopping import StoppingRule, is_prescribed
 from pinsot._methods.survey import Survey
 from pinsot._methods.tight import Pace
 from pinsot._problem import Problem
 from pinsot._result import Status
-from pinsot._settings import Settings, check_settings
+from pinsot._settings import DEFAULT_OPTIONS, Settings
 from pinsot._types import Floats, dot
 from pinsot._unbalanced import require_reachable
+
+STUCK = 16  # times the error that rounding explains
 
 
 class _Tolerance(StoppingRule[BoundedIterate]):
@@ -110,15 +113,18 @@ def _answer(problem: Problem, part: Problem, point: BoundedIterate, tol: float, 
 def solve_with_entropy(
     problem: Problem, settings: Settings, run: Run, solve: Callable[[Problem, Settings, Run], Answer]
 ) -> Answer:
-    """`solve` is asked only whether forbidden pairs can carry a given mass, which sweeps could not tell."""
+    """`solve` gives the exact optimum, which tells whether a mass can move and leaves none behind a gap."""
     reg, tol, cost = settings.reg, settings.tol, problem.cost
     assert reg is not None and tol is not None
     run.method = settings.method or "newton"
+    exact = settings._replace(
+        reg=None, tol=None, method=None, finish=True, warm_start=None, options=DEFAULT_OPTIONS
+    )
     if cost.may_forbid(run.threads):
         if problem.mass is None:
             require_reachable(problem, run)
         else:
-            solve(problem, check_settings(mass=problem.mass), Run(run.threads, time_limit=run.seconds_left))
+            solve(problem, exact, Run(run.threads, time_limit=run.seconds_left))
     rows, columns = np.flatnonzero(problem.a), np.flatnonzero(problem.b)
     whole = (rows.size, columns.size) == cost.shape
     part = problem.part(cost if whole else cost.take(rows, columns), problem.a[rows], problem.b[columns])
@@ -136,6 +142,16 @@ def solve_with_entropy(
                 "the plan's mass overflows, since some cost is far below minus the sum of the penalties; "
                 "raise them, or raise reg"
             )
+        stuck = point.error > max(tol, STUCK * point.noise) and not (
+            run.stop or is_prescribed(settings.options, run)
+        )
+        if stuck and run.method == "newton":
+            with suppress(ValueError):  # the exact problem may be unbounded
+                v = solve(part, exact, Run(run.threads, time_limit=run.seconds_left)).v
+                second = pins(
+                    BoundedDual(part, run, settings.options), _Tolerance(part, settings, run), v, reg
+                )
+                point = second if second.error < point.error or point.temperature > reg else point
         return _answer(
             problem, part, point if point.temperature == reg else dual.evaluate(point.v, reg), tol, run
         )

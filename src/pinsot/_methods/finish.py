@@ -122,7 +122,9 @@ def finish_alone(problem: Problem, run: Run, start: Start) -> Answer:
 
 def finish_from_sketch(problem: Problem, run: Run) -> Answer:
     finish, cost = new_finish(problem, run.threads), problem.cost
-    matrix = cost.matrix if isinstance(cost, DenseCost) else cost.block(None, None)
+    matrix = cost.matrix if isinstance(cost, DenseCost) else None
+    if matrix is None or matrix.shape != cost.shape:
+        matrix = cost.block(None, None)
     run.counts["sweeps"] += finish.start_from_sketch(matrix, cost.pricer, run.threads)
     run.lap("sweep")
     if finish.started():

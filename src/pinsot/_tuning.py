@@ -149,7 +149,7 @@ BROAD_SAMPLE = 0.4  # over theta: rows with this many entries in the Hessian hav
 WEAKEST_LINK = 0.01  # times the error's square: the least fill that the Hessian needs
 FIRST_LINK = 1e-8  # the most that this may be, since a start can be far better than expected
 STARVED = 1e-3  # of its target: one sweep cannot fill a column that has less
-SPARE_DEPTH = 7.0  # e-folds below the last error that a sweep looks through
+SPARE_DEPTH = 5.0  # e-folds below the last error that a sweep looks through
 LAST_STEP = 10.0  # times the tolerance: from this error, the next step is likely to be the last
 SMALL_HESSIAN = 2**14  # entries that cost too little to thin out
 MOST_HESSIAN = 2**23
@@ -162,8 +162,9 @@ QUICK_SWEEPS = 0.5  # typical costs: from this reg up, sweeps may be quicker tha
 SWEEP_RATE = 0.12  # the fall in error of a sweep that is
 SYMMETRIC_RATE = 0.4  # the same for a symmetric step, which Newton finds harder to beat
 NEAR_COPY = 0.15  # the error of zero potentials below which they are tried on a narrow kernel
-BROAD_PATIENCE = 10.0  # the same on a broad one; over 2, it leaves some steps to spare
+BROAD_PATIENCE = 5.0  # the same on a broad one; over 2, it leaves some steps to spare
 START_RATE = 0.65  # of each step, on the mean: a start that converges more slowly gives way to the next
+BROAD_RATE = 0.5  # the same for zero potentials on a broad kernel
 GRACE = 0.7  # seconds after the time limit in which passes may still complete the answer
 
 # Warm starts

@@ -136,7 +136,7 @@ def _entropic_attempts(
             yield Attempt(zero, reg, tuning.BROAD_PATIENCE, sweep_rate=tuning.SYMMETRIC_RATE, symmetric=True)
         elif blur > tuning.BROAD or marginals.penalties.columns < tuning.SWINGING_PENALTY * reg:
             rate = tuning.SWEEP_RATE if blur > tuning.QUICK_SWEEPS else 0.0
-            yield Attempt(zero, reg, tuning.BROAD_PATIENCE, sweep_rate=rate)
+            yield Attempt(zero, reg, tuning.BROAD_PATIENCE, tuning.BROAD_RATE, rate)
         elif problem.a.size == problem.b.size:
             yield Attempt(zero, reg, tuning.NEAR_COPY)
     if not last:

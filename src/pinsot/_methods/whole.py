@@ -93,6 +93,8 @@ class WholeDual:
         self._tolerance = math.inf
         self._error = 1.0  # of the iterate that the next sweep moves from
         self._spills: Floats | None = None  # of the same
+        self._targets = marginals.b  # of its columns
+        self._may_be_shallow = True
         self._log_mass = 0.0  # of the rows' targets, last time
         self.symmetric = False  # whether the rows' potentials also serve for the columns
 
@@ -161,10 +163,13 @@ class WholeDual:
                 if self._accepts(point, trial):
                     break
             else:
+                self._may_be_shallow = False  # in case that was the cause
+                point = self.in_full(point)
                 trial, share = self._moved(point, self._sinkhorn_step(point), self._theta), 0.0
         assert trial is not None
         self._resize_radius(point, trial, share * direction.length)
-        if tuning.PROGRESS * point.error < trial.error < tuning.ANDERSON_ERROR:  # weak links are missing
+        slow = tuning.PROGRESS * point.error < trial.error < tuning.ANDERSON_ERROR
+        if slow and dot(point.targets.b, direction.newton**2) < 1:  # weak links are missing
             self._theta = max(self._theta / 2, self._least_theta)
         return self._stabilised(trial)
 
@@ -218,7 +223,7 @@ class WholeDual:
         return _core.sinkhorn_step(point.column_sums, point.targets.b) / (1 + softness)
 
     def _moved(self, point: WholeIterate, step: Floats | float, theta: float) -> WholeIterate:
-        self._error, self._spills = point.error, point.spills
+        self._error, self._spills, self._targets = point.error, point.spills, point.targets.b
         return self._sweep(point.absorbed, point.rest.v + point.temperature * step, point.temperature, theta)
 
     def _stabilised(self, point: WholeIterate) -> WholeIterate:
@@ -238,9 +243,12 @@ class WholeDual:
 
     def _depth(self, eps: float) -> float:
         """The next sweep's cutoff. Until the end is near, it needs only a few digits more than the error."""
-        if self._error <= tuning.LAST_STEP * self._tolerance or not self._kernel.is_shallower_quicker(eps):
+        if self._error <= tuning.LAST_STEP * self._tolerance or not self._may_be_shallow or not self._kernel.is_shallower_quicker(eps):
             return self._cutoff
-        return min(tuning.SPARE_DEPTH - math.log(min(self._error, 1.0)), self._cutoff)
+        # A row's entries are in proportion to the columns' weights, and light ones can add up to much.
+        weights, unseen = np.sort(self._targets), min(self._error, 1.0) * math.exp(-tuning.SPARE_DEPTH)
+        lightest = weights[np.searchsorted(np.cumsum(weights), unseen)]
+        return float(min(np.log(weights[-1] / lightest / unseen), self._cutoff))
 
     def _sweep(
         self, absorbed: Absorbed | None, v: Floats, eps: float, theta: float, *, links: bool = True

@@ -13,12 +13,12 @@ import scipy.sparse
 
 from pinsot import _core
 from pinsot._bounded.variation import leftover_prices, nearest_columns, nearest_rows, row_minima
+from pinsot._certificate.objective import sums_of
 from pinsot._costs.bordered import BorderedCost
 from pinsot._costs.intake import Layout
 from pinsot._costs.sparse import rows_of
 from pinsot._errors import InfeasibleError
 from pinsot._methods.answer import Answer, PlanEntries
-from pinsot._methods.repair import sums_by
 from pinsot._methods.run import Run, Whole
 from pinsot._methods.survey import Survey
 from pinsot._plans import ExactPlan
@@ -88,7 +88,7 @@ class Dummies:
     def _with_dummies(self, plan: PlanEntries) -> PlanEntries:
         (m, n), a, b = self.given.cost.shape, self.balanced.a, self.balanced.b
         rows, columns, masses = rows_of(plan[0]), plan[1], plan[2]
-        right, bottom = a[:m] - sums_by(rows, masses, m), b[:n] - sums_by(columns, masses, n)
+        right, bottom = a[:m] - sums_of(rows, masses, m), b[:n] - sums_of(columns, masses, n)
         bottom = np.append(bottom, 0.0 if self.given.mass else masses.sum())[: b.size]
         i = np.flatnonzero((right > ALLOWANCE * a[:m]) & (b.size > n))
         j = np.flatnonzero((bottom > ALLOWANCE * b) & (a.size > m))
@@ -102,8 +102,8 @@ class Dummies:
         rows, columns, masses = rows_of(answer.plan[0]), answer.plan[1], answer.plan[2]
         right, bottom = (rows < m) & (columns == n), (rows == m) & (columns < n)
         left_over = (
-            self._clipped[0] + sums_by(rows[right], masses[right], m),
-            self._clipped[1] + sums_by(columns[bottom], masses[bottom], n),
+            self._clipped[0] + sums_of(rows[right], masses[right], m),
+            self._clipped[1] + sums_of(columns[bottom], masses[bottom], n),
         )
         answer = self._with_potentials(answer, left_over if finished else self._clipped)
         real, between_dummies = (rows < m) & (columns < n), float(masses[(rows == m) & (columns == n)].sum())
@@ -120,7 +120,7 @@ class Dummies:
             plan, paid = (np.searchsorted(rows, np.arange(m + 1)), columns, masses), 0.0
         rows, columns, masses = rows_of(plan[0]), plan[1], plan[2]
         linear = dot(given.cost.pairs(rows, columns), masses) if masses.size else 0.0
-        excess = sums_by(rows, masses, m) - given.a, sums_by(columns, masses, n) - given.b
+        excess = sums_of(rows, masses, m) - given.a, sums_of(columns, masses, n) - given.b
         if given.penalties is None:
             error = sum(np.maximum(side, 0).sum() for side in excess) + abs(masses.sum() - given.mass)
         else:
@@ -147,8 +147,8 @@ class Dummies:
         forced, lacks = (left_over[0][i], left_over[1][j]), (left_over[0].copy(), left_over[1].copy())
         lacks[0][i] = lacks[1][j] = 0.0
         off = (
-            float(np.abs(lacks[0] - sums_by(source, forced[1], cost.shape[0])).sum()),
-            float(np.abs(lacks[1] - sums_by(to, forced[0], cost.shape[1])).sum()),
+            float(np.abs(lacks[0] - sums_of(source, forced[1], cost.shape[0])).sum()),
+            float(np.abs(lacks[1] - sums_of(to, forced[0], cost.shape[1])).sum()),
         )
         plan = _by_rows(
             np.r_[rows, i, source], np.r_[columns, to, j], np.concatenate([masses, *forced]), cost.shape

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import count
 
 import numpy as np
 
 from pinsot import _core
 from pinsot._certificate import Candidate, certify
+from pinsot._costs.base import Cost
 from pinsot._costs.dense import DenseCost
 from pinsot._methods.answer import Answer, Handover, Start
 from pinsot._methods.repair import bounded_answer, make_feasible
@@ -28,11 +28,12 @@ def new_finish(problem: Problem, threads: int) -> _core.Finish:
     return _core.Finish(problem.a, problem.b, problem.allowance, threads)
 
 
-def raise_if_unsolvable(problem: Problem, finish: _core.Finish, outcome: _core.Outcome, threads: int) -> None:
-    if outcome == _core.Outcome.infeasible:
-        raise problem.infeasible(finish.stranded(), threads)
-    if outcome == _core.Outcome.overflow:
-        raise problem.overflow()
+def rounds(finish: _core.Finish, cost: Cost, run: Run) -> Iterator[_core.Outcome]:
+    """The outcome of each round, until one ends the finish or the run must stop."""
+    while True:
+        yield (outcome := finish.round(cost.pricer, run.seconds_left, run.threads))
+        if outcome != RUNNING or run.stop:
+            return
 
 
 def _count(finish: _core.Finish, run: Run) -> None:
@@ -67,23 +68,24 @@ def _suggest_scarce_entries(problem: Problem, finish: _core.Finish, run: Run) ->
     run.counts["passes"] += 2
 
 
-def _rounds(problem: Problem, finish: _core.Finish, run: Run) -> Iterator[_core.Outcome]:
-    for done in count():
-        if done == PATIENCE and _lacks_mass(problem, finish):
+def _feasible_rounds(problem: Problem, finish: _core.Finish, run: Run) -> Iterator[_core.Outcome]:
+    """The same on the caller's problem. Raises InfeasibleError if that has no plan."""
+    for done, outcome in enumerate(rounds(finish, problem.cost, run), 1):
+        if outcome == _core.Outcome.infeasible:
+            raise problem.infeasible(finish.stranded(), run.threads)
+        yield outcome
+        if done == PATIENCE and outcome == RUNNING and not run.stop and _lacks_mass(problem, finish):
             _suggest_scarce_entries(problem, finish, run)
-        yield finish.round(problem.cost.pricer, run.seconds_left, run.threads)
 
 
 def run_finish(problem: Problem, finish: _core.Finish, run: Run) -> Answer:
-    rounds, outcome = _rounds(problem, finish, run), RUNNING
+    outcome = RUNNING
     run.lap("simplex")
-    while not (finish.started() and run.halted):
-        outcome = next(rounds)
-        if outcome != RUNNING:
-            raise_if_unsolvable(problem, finish, outcome, run.threads)
-        _record(finish, run)
-        if outcome != RUNNING or run.stop:
-            break
+    if not (finish.started() and run.halted):
+        for outcome in _feasible_rounds(problem, finish, run):
+            if outcome == _core.Outcome.overflow:
+                raise problem.overflow()
+            _record(finish, run)
     if outcome == OPTIMAL:
         finish.complete(problem.cost.pricer, run.threads)
     _count(finish, run)
@@ -135,9 +137,7 @@ def finish_from_sketch(problem: Problem, run: Run) -> Answer:
 def require_feasible(problem: Problem, run: Run) -> None:
     """Raises InfeasibleError unless some plan exists. Sweeps cannot tell: they would just never converge."""
     finish = new_finish(problem, run.threads)
-    rounds, outcome, lacking = _rounds(problem, finish, run), RUNNING, True
-    while outcome == RUNNING and lacking and run.seconds_left > 0:
-        outcome, lacking = next(rounds), _lacks_mass(problem, finish)
+    for _ in () if run.stop else _feasible_rounds(problem, finish, run):
+        if not _lacks_mass(problem, finish):
+            break
     run.lap("setup")
-    if outcome == _core.Outcome.infeasible:
-        raise problem.infeasible(finish.stranded(), run.threads)

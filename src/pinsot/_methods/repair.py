@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pinsot import _core
 from pinsot._certificate import Candidate, Tolerance, certify, coupling_of, measured
+from pinsot._certificate.objective import sums_of
 from pinsot._certificate.potentials import completed
 from pinsot._costs.sparse import rows_of
 from pinsot._methods.answer import Answer, PlanEntries
@@ -24,15 +25,6 @@ class Dual(NamedTuple):
     u: Floats
     v: Floats
     bound: float
-
-
-def sums_by(indices: Indices, masses: Floats, size: int) -> Floats:
-    """Sums by index, exact to rounding however many terms there are: high parts add without error."""
-    quantum = 2.0 ** (math.frexp(max(float(masses.sum()), 1e-290))[1] - 50)
-    high = np.round(masses / quantum) * quantum
-    return np.asarray(
-        np.bincount(indices, high, size) + np.bincount(indices, masses - high, size), np.float64
-    )
 
 
 def _route_along_heaviest_forest(
@@ -54,7 +46,7 @@ def _route_along_heaviest_forest(
     order, parents = breadth_first_order(tree, root, directed=False)
     children = order[:0:-1]
     edges = np.asarray((tree + tree.T)[children, parents[children]]).ravel().astype(np.intp) - 1
-    lack = np.concatenate([a - sums_by(rows, masses, m), b - sums_by(columns, masses, b.size)]).tolist()
+    lack = np.concatenate([a - sums_of(rows, masses, m), b - sums_of(columns, masses, b.size)]).tolist()
     for child, parent, edge in zip(
         children.tolist(), parents[children].tolist(), edges.tolist(), strict=True
     ):
@@ -82,9 +74,9 @@ def make_feasible(problem: Problem, plan: PlanEntries, *, nearly: bool = False) 
     if nearly and masses.size:
         _route_along_heaviest_forest(rows, columns, masses, a, b)
     for indices, weights in ((rows, a), (columns, b)):
-        sums = sums_by(indices, masses, weights.size)
+        sums = sums_of(indices, masses, weights.size)
         masses *= np.divide(weights, sums, out=np.ones_like(sums), where=sums > weights)[indices]
-    lacks = np.maximum(a - sums_by(rows, masses, m), 0), np.maximum(b - sums_by(columns, masses, n), 0)
+    lacks = np.maximum(a - sums_of(rows, masses, m), 0), np.maximum(b - sums_of(columns, masses, n), 0)
     if (lacking := max(lack.sum() for lack in lacks)) > 5e-13 * problem.total:
         more = north_west_corner(*lacks)
         allowed = problem.cost.pairs(*more[:2]) < np.inf

@@ -10,7 +10,7 @@ from pinsot import _core
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost
 from pinsot._methods.answer import Handover
-from pinsot._methods.finish import new_finish
+from pinsot._methods.finish import new_finish, rounds
 from pinsot._methods.run import Run
 from pinsot._problem import Problem
 from pinsot._tuning import SMALLEST_EPS
@@ -36,9 +36,8 @@ def from_tied_entries(problem: Problem, run: Run) -> Handover | None:
     tied = cost.pairs(rows, columns) == least
     starts, size = np.searchsorted(rows[tied], np.arange(m + 1)), np.count_nonzero(tied)
     listed = SparseCost(_core.Entries(starts, columns[tied], np.full(size, least), n))
-    finish, outcome = new_finish(problem, run.threads), _core.Outcome.running
-    while outcome == _core.Outcome.running and not run.stop:
-        outcome = finish.round(listed.pricer, run.seconds_left, run.threads)
+    finish = new_finish(problem, run.threads)
+    *_, outcome = rounds(finish, listed, run)
     run.lap("setup")
     if outcome != _core.Outcome.optimal:
         return None

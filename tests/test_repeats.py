@@ -19,7 +19,7 @@ WEIGHTS = {
 
 @pytest.mark.parametrize("kind", WEIGHTS)
 @pytest.mark.parametrize("metric", ["sqeuclidean", "euclidean", "cityblock", "cosine"])
-@pytest.mark.parametrize(("m", "n", "levels"), [(300, 300, 4), (210, 330, 1000), (400, 70, 3)])
+@pytest.mark.parametrize(("m", "n", "levels"), [(300, 300, 4), (210, 330, 1000), (950, 70, 3)])
 def test_repeats_are_merged(rng, m, n, levels, metric, kind):
     x, y = 1.0 + rng.integers(0, levels, (m, 3)), 1.0 + rng.poisson(1, (n, 3))
     a, b = (side / side.sum() for side in (WEIGHTS[kind](rng, m), WEIGHTS[kind](rng, n)))

@@ -26,6 +26,7 @@ from pinsot._types import Floats, Indices
 
 MOST_POINTS = 2**30
 MOST_STORED = 2**20  # entries of a cloud's matrix
+FEWEST_STORED_DIMENSIONS = 16  # in fewer, computing an entry is about as quick as reading it
 
 
 class Layout(NamedTuple):
@@ -101,8 +102,8 @@ def stored_if_small(value: Any, threads: int) -> Any:
     if dask_sources(value) is not None:
         return value
     (m, n), dimension = value.shape, value.x.shape[1]
-    skips = tree_pays(max(m, n), dimension) or screen_pays(max(m, n), min(m, n), dimension)
-    if not _core.is_small(m, n) and (skips or m * n > MOST_STORED):
+    is_cheap = dimension < FEWEST_STORED_DIMENSIONS or screen_pays(max(m, n), min(m, n), dimension)
+    if not _core.is_small(m, n) and (is_cheap or m * n > MOST_STORED):
         return value
     return _cloud_cost(value.x, value.y, value.metric, value.power, threads).block(None, None, threads)
 

@@ -126,6 +126,13 @@ def test_images_at_any_blur(rng, blur, tol):
     assert sweeps(result) <= 20
 
 
+@pytest.mark.parametrize("reg", [2.0, 100.0])
+def test_a_few_bright_pixels_on_a_faint_background(rng, monkeypatch, reg):
+    monkeypatch.setattr(kernel, "LATTICE_SETUP", 0)
+    a, b = 1e-3 * rng.random((2, 45, 45)) + (rng.random((2, 45, 45)) < 3e-3) * rng.pareto(1, (2, 45, 45))
+    assert sweeps(verified(pinsot.Grid((45, 45)), a / a.sum(), b / b.sum(), reg=reg)) <= 25
+
+
 def test_the_plan_keeps_its_faintest_entries():
     plan = verified([[0.0, 700], [700, 0]], reg=1.0).plan
     assert plan[0, 1] == pytest.approx(np.exp(-700) / 2, rel=1e-11, abs=0)

@@ -8,7 +8,8 @@ namespace pinsot {
 namespace {
 
 constexpr double kLargestScaling = 1e3;
-constexpr double kTiny = 1e-200;  // grounds the nodes that have no entries
+constexpr double kLargestCalibration = 3;  // a column that the sample nearly missed would swamp its rows
+constexpr double kTiny = 1e-200;           // grounds the nodes that have no entries
 
 double scaling(double column_sum, double weight) {
   return weight > 0 ? weight / std::max(column_sum, weight / kLargestScaling) : 1;
@@ -19,15 +20,17 @@ double scaling(double column_sum, double weight) {
 void calibrate(Entries& plan, const double* column_sums) {
   Buffer<double> factors(plan.width, 0.0);
   for (Offset e = 0; e < plan.size(); ++e) factors[plan.columns[e]] += plan.values[e];
-  for (Index j = 0; j < plan.width; ++j) factors[j] = column_sums[j] / std::max(factors[j], kTiny);
+  for (Index j = 0; j < plan.width; ++j)
+    factors[j] = std::min(column_sums[j] / std::max(factors[j], kTiny), kLargestCalibration);
   for (Offset e = 0; e < plan.size(); ++e) plan.values[e] *= factors[plan.columns[e]];
 }
 
 // Scales the columns by `step`, and the rows back to their sums. Returns the columns' new error.
-Buffer<double> rescale(Entries& plan, const Buffer<double>& step, const double* b, double row_softness) {
-  Buffer<double> growths(plan.width), gradient(plan.width, 0.0);
+Buffer<double> rescale(Entries& plan, const Buffer<double>& step, double row_softness) {
+  Buffer<double> growths(plan.width), gradient(plan.width, 0.0), sums(plan.width, 0.0);
   for (Index j = 0; j < plan.width; ++j) growths[j] = std::expm1(step[j]);
   double drift = 0;
+  double mass = kTiny;
   for (Index i = 0; i < plan.height(); ++i) {
     double before = 0;
     double change = 0;
@@ -41,10 +44,12 @@ Buffer<double> rescale(Entries& plan, const Buffer<double>& step, const double* 
     for (Offset e = plan.starts[i]; e < plan.starts[i + 1]; ++e) {
       plan.values[e] *= (1 + growths[plan.columns[e]]) * share;
       gradient[plan.columns[e]] += plan.values[e] * growth;
+      sums[plan.columns[e]] += plan.values[e];
     }
     drift += before * growth;
+    mass += before;
   }
-  for (Index j = 0; j < plan.width; ++j) gradient[j] -= drift * b[j];  // the sample's noise
+  for (Index j = 0; j < plan.width; ++j) gradient[j] -= drift / mass * sums[j];  // the sample's noise
   return gradient;
 }
 
@@ -120,7 +125,7 @@ Step newton_step(const Entries& hessian, const double* column_sums, const double
     step.sinkhorn = sinkhorn_step(column_sums, b, n);
     for (double& entry : step.sinkhorn) entry /= 1 + settings.column_softness;
     calibrate(model.weights, column_sums);
-    const Buffer<double> gradient = rescale(model.weights, step.sinkhorn, b, settings.row_softness);
+    const Buffer<double> gradient = rescale(model.weights, step.sinkhorn, settings.row_softness);
     solve_damped(model, gradient, b, settings, threads, step);
   }
   return step;

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import dask.array
 import numpy as np
 import ot
 import pytest
@@ -16,7 +15,9 @@ import pinsot
 FORMS = {
     "matrix": lambda cost: cost,
     "sparse": scipy.sparse.csr_array,
-    "dask": lambda cost: dask.array.from_array(cost, chunks=(len(cost) // 2, len(cost))),
+    "dask": lambda cost: pytest.importorskip("dask.array").from_array(
+        cost, chunks=(len(cost) // 2, len(cost))
+    ),
 }
 
 

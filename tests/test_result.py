@@ -100,7 +100,7 @@ def test_an_entropic_result_has_no_sparse_plan(problem):
 
 
 def test_a_plan_too_large_for_memory_points_to_the_sparse_one():
-    result = pinsot.solve(scipy.sparse.eye_array(1_000_000, format="csr"))
+    result = pinsot.solve(scipy.sparse.identity(1_000_000, format="csr"))
     with pytest.raises(MemoryError, match="sparse_plan") as caught:
         _ = result.plan
     assert any(unit in str(caught.value) for unit in ("GB", "GiB", "TB", "TiB"))

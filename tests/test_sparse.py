@@ -29,7 +29,7 @@ def test_every_format(rng, layout, family, method):
 
 @pytest.mark.parametrize("layout", ["coo", "csr", "csc", "lil", "dok", "bsr"])
 def test_a_stored_zero_is_free_and_an_absent_entry_is_not(layout, method):
-    cost = scipy.sparse.diags_array([[9.0, 9.0, 9.0], [1.0, 1.0]], offsets=[0, 1]).tocsr()
+    cost = scipy.sparse.csr_array(np.diag([9.0, 9.0, 9.0]) + np.diag([1.0, 1.0], 1))
     assert pinsot.solve(cost.asformat(layout), method=method).value == pytest.approx(9)
     cost.data[cost.data == 9] = 0
     held = cost.tobsr((1, 1)) if layout == "bsr" else cost.asformat(layout)
@@ -101,7 +101,8 @@ def test_an_empty_row_or_column_is_fine_at_zero_weight(method):
 def test_against_scipys_sparse_matching(rng, method):
     cost = with_diagonal(rng, 1000, 8)
     cost.data = np.round(cost.data * 1000)
-    rows, columns = min_weight_full_bipartite_matching(cost)
+    narrow = cost.data, cost.indices.astype(np.int32), cost.indptr.astype(np.int32)  # for older SciPy
+    rows, columns = min_weight_full_bipartite_matching(scipy.sparse.csr_array(narrow))
     assert pinsot.solve(cost, method=method).value == pytest.approx(cost[rows, columns].mean(), rel=1e-12)
 
 

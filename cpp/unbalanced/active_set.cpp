@@ -12,12 +12,15 @@ namespace {
 constexpr double kLeastNoise = 8 * kEpsilon;   // of a mass: a few times the error of computing it
 constexpr double kMostNoise = 512 * kEpsilon;  // marginals still hold to 1e-12
 constexpr double kSpareCandidates =
-    2;                                // for each node: the arcs nearest to violation, which pivots also price
-constexpr double kBlock = 0.4;        // times the root of the candidates' number: those priced for one pivot
-constexpr double kMostPivots = 2;     // for each node, between balancings: by then the masses are stale
-constexpr Offset kPatience = 1000;    // balancings beyond one for each node, before rounding is suspected
-constexpr Offset kSample = 256;       // entries, from which the nearest to violation are judged
-constexpr double kTinyFlow = 1e-300;  // below the rounding of any flow that the Balancer finds
+    2;                              // for each node: the arcs nearest to violation, which pivots also price
+constexpr double kBlock = 0.4;      // times the root of the candidates' number: those priced for one pivot
+constexpr double kMostPivots = 2;   // for each node, between balancings: by then the masses are stale
+constexpr Offset kPatience = 1000;  // balancings beyond one for each node, before rounding is suspected
+constexpr Offset kSample = 256;     // entries, from which the nearest to violation are judged
+constexpr double kMostStrain =
+    0.5;  // of the mass that would cancel an arc's violation: what it may hand over
+constexpr Offset kHandingSteps = 200;  // balancings, after which only the pivots that surely gain are taken
+constexpr double kTinyFlow = 1e-300;   // below the rounding of any flow that the Balancer finds
 
 }  // namespace
 
@@ -80,6 +83,7 @@ void ActiveSet::pivot(const Arc& arc, bool textbook) {
   const bool joins =
       basis_.steps(basis_.kDown) > 0 && basis_.tree.nodes[top(basis_.kDown)].parent == basis_.tree.root;
   if (joins && !textbook) {
+    if (hands_over_ && hand_over(arc)) return;
     double& row_mass = tree_masses_[top(basis_.kDown)];
     double& column_mass = tree_masses_[top(basis_.kUp)];
     const auto lighter = row_mass <= column_mass ? basis_.kDown : basis_.kUp;
@@ -88,6 +92,30 @@ void ActiveSet::pivot(const Arc& arc, bool textbook) {
   }
   basis_.push(leaving.flow);
   exchange(arc, leaving.flow, leaving);
+}
+
+// For a traced arc between two trees. Joining them would take a balancing for each light branch that is to
+// change sides. So if the trees are soft enough to give and take all of some arc's flow, that arc leaves at
+// once. The flow at a top is what its tree has taken in since the last balancing.
+bool ActiveSet::hand_over(const Arc& arc) {
+  Basis<double>::Leaving leaving{basis_.kDown, -1, kInfinity};
+  for (const auto side : {basis_.kDown, basis_.kUp}) {
+    for (Index step = 0; step + 1 < basis_.steps(side); ++step) {
+      const Index node = basis_.path(side)[step];
+      if (basis_.tree.nodes[node].up == (side == basis_.kDown) && basis_.flow(node) < leaving.flow)
+        leaving = {side, step, basis_.flow(node)};
+    }
+  }
+  if (leaving.step < 0) return false;
+  const Index giver = basis_.path(basis_.kDown)[basis_.steps(basis_.kDown) - 1];
+  const Index taker = basis_.path(basis_.kUp)[basis_.steps(basis_.kUp) - 1];
+  const double strain = (leaving.flow - basis_.flow(giver)) / tree_masses_[giver] +
+                        (leaving.flow + basis_.flow(taker)) / tree_masses_[taker];
+  const double gain = -basis_.reduced_cost(arc) * (marginals_.row_rate + marginals_.column_rate);
+  if (!(strain < kMostStrain * gain)) return false;
+  basis_.push(leaving.flow);
+  exchange(arc, leaving.flow, leaving);
+  return true;
 }
 
 // Takes over the flow of an arc within one tree, with no change of mass and no rise in cost.
@@ -154,6 +182,7 @@ Ending ActiveSet::optimise(double deadline) {
     // A forest that returns shows that no progress was made. The textbook's pivots ensure some, unless it is
     // lost in rounding.
     const int earlier_visits = visits[fingerprint()]++;
+    hands_over_ &= earlier_visits == 0 && steps < kHandingSteps;
     if (earlier_visits > 1 || steps > kPatience + marginals_.size()) {
       if (noise_ >= kMostNoise) return Ending::kStalled;
       noise_ *= 4;

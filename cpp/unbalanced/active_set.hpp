@@ -3,6 +3,7 @@
 // Two steps alternate. The Balancer finds the best masses for the present arcs, and drops those that lose
 // their flow. Then pivots find the best arcs for those masses, and join trees. Neither raises the objective,
 // and a pivot costs no more than in a balanced problem, since only the first step visits whole trees.
+// While progress is plain, a pivot may also move a light branch between trees, by a linear model of them.
 //
 // The plan is feasible whenever a call returns. It is correct from any start.
 #pragma once
@@ -47,6 +48,7 @@ class ActiveSet {
   void read();
   Balancer::Report balance();
   void pivot(const Arc& arc, bool textbook);
+  bool hand_over(const Arc& arc);
   void absorb(const Arc& arc, double flow);
   void exchange(const Arc& arc, double flow, const Basis<double>::Leaving& leaving);
   double rounding(const Arc& arc) const;
@@ -64,6 +66,7 @@ class ActiveSet {
   Basis<double> basis_;         // its flows only choose the arcs that leave: the Balancer finds them anew
   Buffer<double> tree_masses_;  // at each top
   double noise_;
+  bool hands_over_ = true;  // until progress is in doubt
   Offset pivots_ = 0;
   Offset balancings_ = 0;
 };

@@ -184,3 +184,10 @@ def test_a_strong_penalty_on_light_columns_needs_no_finish():
     a, b = np.exp(-37.037 * (np.arange(9) - 1) ** 2), np.exp(-30.0 * (np.arange(10) - 6) ** 2)
     result = solved((x[:, None] - y) ** 2, a / a.sum(), b / b.sum(), unbalanced=(np.inf, 2.3e9), finish=False)
     assert result.value == pytest.approx((x[1] - y[6]) ** 2, rel=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_identical_sides_under_a_penalty_need_no_finish(seed):
+    rng = np.random.default_rng(seed)
+    cost, a = cdist(*[rng.random((8, 2))] * 2), rng.random(8)
+    assert 0 <= solved(cost, a, a, unbalanced=(0.5, 2), finish=False).value < 1e-28

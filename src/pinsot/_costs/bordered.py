@@ -107,6 +107,7 @@ class BorderedCost(Cost):
         (m, n), eps, absorbed = self.inner.shape, task.eps, task.absorbed
         right, bottom = self._right, self._bottom
         real = task.on_rows(slice(m))._replace(g=task.g[:n], b=task.b[:n])
+        real = real._replace(spills=None if task.spills is None else task.spills[:n])
         if absorbed is not None:
             real = real._replace(absorbed=absorbed._replace(u=absorbed.u[:m], v=absorbed.v[:n]))
             right = None if right is None else right - absorbed.u[:m] - absorbed.v[n]

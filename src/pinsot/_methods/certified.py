@@ -42,6 +42,7 @@ class CertifiedGap(TightRule):
         self._problem, self._dual, self._tol = problem, dual, tol
         self._goal = Tolerance(tol, least_cost)
         self._hints = [] if hint is None else [hint.v]
+        self._exact_v = hint.v if isinstance(hint, Answer) else None  # no multiplier gives a better bound
         self._relative_gap = 1.0
         self._best: Dual | None = None
         self._pace = Pace(first_check=64)
@@ -96,7 +97,7 @@ class CertifiedGap(TightRule):
         """The iterate's value, the best bound so far, and the gap that would be allowed between them."""
         problem = self._problem
         if problem.penalties is not None:
-            self._hints = [multiplier]
+            self._hints = [multiplier if self._exact_v is None else self._exact_v]
             answer = self._bounds(point, Status.STALLED, None)
             allowed = self._goal.allowed_gap(problem, abs(answer.value), answer.u, answer.v)
             return answer.value, answer.lower_bound, allowed

@@ -281,6 +281,10 @@ def _answer_of(
         shares = np.concatenate([problem.a, problem.b]) / problem.total
     size, rate = dot(shares, sizes), EPSILON / min(reg, *dual.marginals.penalties)
     blur = rate * size if rate * size > MOST_BLUR else 0.0
+    # Under a penalty, light nodes with huge potentials blur the value, if not the marginals.
+    if problem.penalties and dot(shares * (rate * sizes > 8 * MOST_BLUR), sizes) > MOST_BLUR * (size + reg):
+        size = float(sizes[shares > 0].max())
+        blur = rate * size
     total = max(problem.total, mass, *dual.marginals.totals) if problem.penalties else problem.total
     floor = point.noise + blur
     converged = mass * (point.error + floor) <= tol * total and blur <= tol and math.isfinite(value)

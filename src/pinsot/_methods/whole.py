@@ -243,7 +243,11 @@ class WholeDual:
 
     def _depth(self, eps: float) -> float:
         """The next sweep's cutoff. Until the end is near, it needs only a few digits more than the error."""
-        if self._error <= tuning.LAST_STEP * self._tolerance or not self._may_be_shallow or not self._kernel.is_shallower_quicker(eps):
+        if (
+            self._error <= tuning.LAST_STEP * self._tolerance
+            or not self._may_be_shallow
+            or not self._kernel.is_shallower_quicker(eps)
+        ):
             return self._cutoff
         # A row's entries are in proportion to the columns' weights, and light ones can add up to much.
         weights, unseen = np.sort(self._targets), min(self._error, 1.0) * math.exp(-tuning.SPARE_DEPTH)

@@ -58,6 +58,13 @@ def test_a_gate_that_must_be_used_spoils_no_other_pair(rng, n, form, method, gat
     assert ungated_cost(cost, plan) == pytest.approx(ungated_cost(cost, best), rel=1e-11)
 
 
+def test_many_gates_spoil_none_of_the_few_other_pairs(rng):
+    cost = np.full((100, 100), 1e18)
+    cost[:5, :8] = rng.random((5, 8))
+    best = ot.emd([], [], np.minimum(cost, 100))
+    assert ungated_cost(cost, solved(cost).plan) == pytest.approx(ungated_cost(cost, best), rel=1e-11)
+
+
 @pytest.mark.parametrize("gates", [(1e15, 1e15), (1e14, 1e200)])
 def test_weighted_blocks_behind_gates_of_two_sizes(rng, gates):
     cost, a, b = rng.random((3, 60, 60))

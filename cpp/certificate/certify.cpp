@@ -24,21 +24,23 @@ double error_of(const Buffer<Index>& nodes, const Buffer<double>& masses, const 
   return error;
 }
 
-bool is_much_of(const Coupling& plan, const Buffer<Offset>& entries, double magnitude) {
+// Gates share one cost, however many the plan must use, so entries at the largest cost are not counted.
+bool is_much_of(const Coupling& plan, const Buffer<Offset>& entries, const Measures& figures, double total) {
   double paid = 0;
-  for (const Offset e : entries) paid += plan.masses[e] * std::abs(plan.costs[e]);
-  return length(entries) >= kBlurredEntries * plan.size() || paid > kBlurredCost * magnitude;
+  for (const Offset e : entries) paid += plan.masses[e] / total * std::abs(plan.costs[e]);
+  const auto counted = std::count_if(plan.costs.begin(), plan.costs.end(),
+                                     [&](double cost) { return std::abs(cost) < figures.largest_cost; });
+  return length(entries) > kBlurredEntries * counted || paid > kBlurredCost * figures.mean_cost;
 }
 
 Buffer<double> blurring_levels(const Coupling& plan, const Marginals& weights, const double* u,
                                const double* v, const Certificate& figures) {
   const auto size_of = [&](Offset e) { return std::abs(plan.costs[e]); };
-  const double magnitude = figures.mean_cost * weights.total;
   Buffer<Offset> blurred;
   for (Offset e = 0; e < plan.size(); ++e)
     if (size_of(e) > 0 && kCancelling * size_of(e) < std::abs(u[plan.rows[e]]) + std::abs(v[plan.columns[e]]))
       blurred.push_back(e);
-  if (blurred.empty() || !is_much_of(plan, blurred, magnitude)) return {};
+  if (blurred.empty() || !is_much_of(plan, blurred, figures, weights.total)) return {};
   const auto median = blurred.begin() + length(blurred) / 2;
   std::nth_element(blurred.begin(), median, blurred.end(),
                    [&](Offset x, Offset y) { return size_of(x) < size_of(y); });
@@ -64,7 +66,7 @@ Buffer<double> blurring_levels(const Coupling& plan, const Marginals& weights, c
   // The two ends of one entry, as where a point stays in place, have no choice to get wrong.
   const auto alone = [&](Offset e) { return part_sizes[plan.rows[e]] <= 2; };
   blurred.erase(std::remove_if(blurred.begin(), blurred.end(), alone), blurred.end());
-  return is_much_of(plan, blurred, magnitude) ? levels : Buffer<double>{};
+  return is_much_of(plan, blurred, figures, weights.total) ? levels : Buffer<double>{};
 }
 
 }  // namespace

@@ -63,9 +63,10 @@ def _has_negative_cycle(tails: Indices, heads: Indices, lengths: Floats, nodes: 
 def check_blurred_parts(cost: Reader, tally: ExactTally, mass: Floats) -> Failures:
     u, v, i, j, sizes = tally.u, tally.v, tally.i, tally.j, np.abs(tally.on_plan)
     paid, nodes = sizes * mass, u.size + v.size
+    counted = int(np.count_nonzero(sizes < sizes.max(initial=0)))  # however many gates share that cost
 
     def is_much(entries: Indices) -> bool:
-        return entries.size >= BLURRED_ENTRIES * i.size or paid[entries].sum() > BLURRED_COST * paid.sum()
+        return entries.size > BLURRED_ENTRIES * counted or paid[entries].sum() > BLURRED_COST * paid.sum()
 
     blurred = np.flatnonzero((sizes > 0) & (CANCELLING * sizes < np.abs(u[i]) + np.abs(v[j])))
     if not (blurred.size and is_much(blurred)) or is_large_cloud(cost):

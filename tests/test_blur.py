@@ -166,6 +166,38 @@ def test_a_huge_reg_with_weights_that_sum_to_one_only_nearly(rng):
     assert verified(cost, None, a, reg=1e18).value == pytest.approx(cost.mean(), rel=1e-13)
 
 
+# Potentials that are large beside reg
+
+
+@pytest.mark.parametrize("reg", [1e-3, 1e-4])
+def test_a_matching_at_a_small_reg(reg):
+    result = verified([[1e6, 2e6], [2e6, 1e6]], reg=reg)
+    assert result.value == pytest.approx(1e6 + reg * np.log(2), rel=1e-15)
+    np.testing.assert_allclose(result.plan, np.eye(2) / 2, rtol=1e-12)
+
+
+def test_a_stall_states_the_error_of_its_plan():
+    with pytest.warns(pinsot.ConvergenceWarning, match="double precision"):
+        result = pinsot.solve([[1e6, 2e6], [2e6, 1e6]], reg=1e-12)
+    assert result.marginal_error >= np.abs(np.concatenate(result.marginals) - 0.5).sum() - 1e-9
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize("ordinary", [[1.0], [1.0, 2.0]])
+def test_a_faint_node_on_either_side_pays_for_its_huge_entries(ordinary, transposed):
+    cost, weights = np.array([ordinary, [1e18] * len(ordinary)]), [1, 1e-17]
+    result = verified(*((cost.T.copy(), None, weights) if transposed else (cost, weights)), reg=1.0)
+    assert (result.value, result.value_linear) == pytest.approx([10 + np.mean(ordinary)] * 2, rel=1e-12)
+    assert (result.plan * (cost.T if transposed else cost)).sum() == pytest.approx(
+        result.value_linear, rel=1e-12
+    )
+
+
+def test_a_column_of_no_weight_may_cost_the_largest_float():
+    cost = [[0, 1, np.finfo(float).max]]
+    assert verified(cost, None, [0.5, 0.5, 0], reg=1e-6).value_linear == pytest.approx(0.5)
+
+
 # An early end
 
 

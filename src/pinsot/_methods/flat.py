@@ -23,7 +23,7 @@ MOST_STEPS = 4
 SETTLED = 16 * EPSILON  # of the mass
 
 
-def _log_total(weights: Floats) -> float:
+def log_total(weights: Floats) -> float:
     """Weights that sum to 1 but for rounding are meant to. Their excess, times reg, would swamp the value."""
     total = float(weights.sum())
     return 0.0 if abs(total - 1) < SETTLED else math.log(total)
@@ -32,11 +32,12 @@ def _log_total(weights: Floats) -> float:
 def flat_answer(problem: Problem, run: Run, reg: float, tol: float) -> Answer | None:
     """None unless reg dwarfs the costs, and a few steps settle."""
     cost, a, b = problem.cost, problem.a, problem.b
-    sizes = np.abs(cost.sample())
+    weighted = cost if a.all() and b.all() else cost.take(np.flatnonzero(a), np.flatnonzero(b))
+    sizes = np.abs(weighted.sample())
     if not FLAT * sizes.max(where=sizes < np.inf, initial=0) < reg or cost.may_forbid(run.threads):
         return None
     (row_penalty, penalty), shares = problem.penalties or (math.inf, math.inf), b / b.sum()
-    u, v, log_a, log_b = np.zeros(a.size), np.zeros(b.size), _log_total(a), _log_total(b)
+    u, v, log_a, log_b = np.zeros(a.size), np.zeros(b.size), log_total(a), log_total(b)
     for step in range(MOST_STEPS):
         excess, linear = np.zeros(b.size), 0.0  # of each column over a b', and <C, X>
         for rows, block in cost.row_blocks():

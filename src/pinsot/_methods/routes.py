@@ -16,7 +16,8 @@ from pinsot._methods import temperatures
 from pinsot._methods.answer import Answer, Start
 from pinsot._methods.certified import CertifiedGap
 from pinsot._methods.dual import BreakdownError
-from pinsot._methods.entropic import Attempt, MarginalTolerance, empty_answer, is_symmetric
+from pinsot._methods.entropic import Attempt, MarginalTolerance, is_symmetric
+from pinsot._methods.entropic_answer import empty_answer
 from pinsot._methods.finish import finish_from, require_feasible
 from pinsot._methods.flat import flat_answer
 from pinsot._methods.handover import NarrowPlan, aim_for_finish, handover_of, narrowed

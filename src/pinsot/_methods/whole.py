@@ -26,6 +26,14 @@ from pinsot._types import EPSILON, Floats, dot
 SUM_ROUNDING = 16 * EPSILON  # what a sweep's own arithmetic leaves of the marginal error
 ROUNDING_DEPTH = 38  # e-folds below its row's largest at which an entry is lost in the rounding
 
+COARSE_ROUNDING = 0.01  # of eps
+
+
+def coarse_rounding(potentials: Floats, eps: float) -> Floats:
+    """By how much to lower them. Rounding a very light node's huge potential could make it heavy."""
+    rounding = 4 * EPSILON * np.abs(potentials)
+    return np.where((rounding > COARSE_ROUNDING * eps) & (rounding < np.inf), rounding, 0.0)
+
 
 @dataclass(frozen=True)
 class WholeIterate(Iterate):
@@ -210,7 +218,8 @@ class WholeDual:
     def settled(self, point: WholeIterate, columns: NDArray[np.bool_]) -> WholeIterate:
         """The iterate with these columns exact."""
         eps, penalty = point.temperature, self.marginals.penalties.columns
-        point = self._moved(point, (self.exact_columns(point, columns) - point.v) / eps, math.inf)
+        v = self.exact_columns(point, columns)
+        point = self._moved(point, (v - columns * coarse_rounding(v, eps) - point.v) / eps, math.inf)
         if penalty == math.inf:
             return point
         # A sweep leaves out the faintest entries, and a strong penalty would magnify what it misses.

@@ -184,8 +184,9 @@ def test_a_stall_states_the_error_of_its_plan():
 
 @pytest.mark.parametrize("transposed", [False, True])
 @pytest.mark.parametrize("ordinary", [[1.0], [1.0, 2.0]])
-def test_a_faint_node_on_either_side_pays_for_its_huge_entries(ordinary, transposed):
-    cost, weights = np.array([ordinary, [1e18] * len(ordinary)]), [1, 1e-17]
+@pytest.mark.parametrize("faint", [1e-14, 1e-17, 1e-40])
+def test_a_faint_node_on_either_side_pays_for_its_huge_entries(faint, ordinary, transposed):
+    cost, weights = np.array([ordinary, [10 / faint] * len(ordinary)]), [1, faint]
     result = verified(*((cost.T.copy(), None, weights) if transposed else (cost, weights)), reg=1.0)
     assert (result.value, result.value_linear) == pytest.approx([10 + np.mean(ordinary)] * 2, rel=1e-12)
     assert (result.plan * (cost.T if transposed else cost)).sum() == pytest.approx(

@@ -54,7 +54,12 @@ def check_entropic(
     noise = min(8 * EPS * steepness * size / moved, MAX_EXPONENT_NOISE) if moved else 0.0
     noise += ROUNDING * (16 + abs(np.log(total)))
     if converged := error <= (tol + noise) * reference:
-        yield from _check_stated_plan(result, tally, total, 2 * noise * reference)
+        # The stated plan may give a faint node the weight that the formula cannot. It is within `error`.
+        hidden = sum(
+            float(np.abs(side.weights - mass)[nodes].sum())
+            for side, mass, nodes in zip((rows, columns), sums, faint, strict=True)
+        )
+        yield from _check_stated_plan(result, tally, total, 2 * noise * reference + hidden)
     else:
         yield "marginals", f"they are off by {error / reference:.3g} of the total; tol is {tol:.3g}"
 

@@ -161,6 +161,14 @@ def test_a_huge_reg_under_ordinary_penalties(reg):
     )
 
 
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize("faint", [0, 1e-145])
+def test_a_huge_reg_beside_huge_entries_that_carry_nothing(faint, transposed):
+    cost, weights = np.array([[9.0, 3, 6], [1e32, 1e32, 1e32]]), [1, faint]
+    problem = (cost.T.copy(), None, weights) if transposed else (cost, weights)
+    assert verified(*problem, reg=5e23).value == pytest.approx(6, rel=1e-13)
+
+
 def test_a_huge_reg_with_weights_that_sum_to_one_only_nearly(rng):
     cost, a = rng.random((7, 49)), np.full(49, 1 / 49)
     assert verified(cost, None, a, reg=1e18).value == pytest.approx(cost.mean(), rel=1e-13)

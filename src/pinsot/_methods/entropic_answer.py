@@ -20,6 +20,7 @@ from pinsot._unbalanced import dual_objective, stranded_potentials
 
 MOST_BLUR = 1e-6 / 8  # the marginal error that rounding the returned potentials may cause, beyond `tol`
 MOST_MEASURED_BLUR = 0.99e-6  # the same if it is measured, and not bounded
+FAINT = 0.01  # of the total: a heavier node with a huge potential blurs the whole plan
 MOST_MEASURED = 2**24  # entries
 LARGEST_POTENTIAL = 1e300  # of a weightless node with only huge entries, so that no sum overflows
 
@@ -197,8 +198,12 @@ def answer_of(
         u, v, rest = u - lowered[0], v - lowered[1], Absorbed(rest.u - lowered[0], rest.v - lowered[1])
         # The loop left out the lightest nodes, whose potentials may be large enough to count.
         lost = dot(problem.a * (dual.marginals.a == 0), u) + dot(problem.b * ~weighted, v)
-        # Rounding has emptied these columns, and the dual objective counts them already.
-        emptied = mass * dot((point.targets.b - point.column_sums) * (lowered[1] > 0), v)
+        # Rounding hides the mass of these nodes, so they count at their weights, as in the dual objective.
+        faint = [
+            (EPSILON * np.abs(side) > 8 * MOST_BLUR * reg) & (w < FAINT)
+            for side, w in ((u, point.targets.a), (v, point.targets.b))
+        ]
+        emptied = mass * dot((point.targets.b - point.column_sums) * faint[1], v)
         value, linear, bound = value + lost + emptied, linear + lost + emptied, bound + lost
     else:
         u, v = _with_stranded(problem, dual, u, v)
@@ -220,5 +225,5 @@ def answer_of(
         )
     exponents = Exponents(point.absorbed, rest)
     if problem.penalties is None and converged:
-        exponents = _refilled(problem, exponents, [fall > 0 for fall in lowered], reg)
+        exponents = _refilled(problem, exponents, faint, reg)
     return Answer(status, value, linear, bound, mass * error, u, v, None, exponents)

@@ -18,7 +18,9 @@ from pinsot._result import Status
 from pinsot._types import EPSILON, Floats, dot
 from pinsot._unbalanced import dual_objective
 
-FLAT = 1e6  # times the costs: below this reg, the loop's value keeps about ten digits
+FLAT = 1e-5  # of reg: with larger potentials on the mean, the loop's value keeps about ten digits
+NEAR = 0.01  # of reg: a larger potential is left as it is
+LARGEST_EXPONENT = 700.0
 MOST_STEPS = 4
 SETTLED = 16 * EPSILON  # of the mass
 
@@ -29,43 +31,53 @@ def log_total(weights: Floats) -> float:
     return 0.0 if abs(total - 1) < SETTLED else math.log(total)
 
 
-def flat_answer(problem: Problem, run: Run, reg: float, tol: float) -> Answer | None:
-    """None unless reg dwarfs the costs, and a few steps settle."""
+def _gains(reduced: Floats, reg: float) -> Floats:
+    """``X / (a b') - 1``. The cap keeps it finite where a weight is zero."""
+    return np.asarray(np.expm1(np.minimum(reduced / reg, LARGEST_EXPONENT)))
+
+
+def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol: float) -> Answer:
+    """The loop's answer, or a more exact one if reg dwarfs its potentials.
+
+    A node with a larger potential keeps it. It is then so light that its rounding does not count.
+    """
     cost, a, b = problem.cost, problem.a, problem.b
-    weighted = cost if a.all() and b.all() else cost.take(np.flatnonzero(a), np.flatnonzero(b))
-    sizes = np.abs(weighted.sample())
-    if not FLAT * sizes.max(where=sizes < np.inf, initial=0) < reg or cost.may_forbid(run.threads):
-        return None
+    if not dot(a, np.abs(answer.u)) / a.sum() + dot(b, np.abs(answer.v)) / b.sum() < FLAT * reg:
+        return answer
     (row_penalty, penalty), shares = problem.penalties or (math.inf, math.inf), b / b.sum()
-    u, v, log_a, log_b = np.zeros(a.size), np.zeros(b.size), log_total(a), log_total(b)
+    near_rows, near_columns = (np.abs(side) < NEAR * reg for side in (answer.u, answer.v))
+    u, v = answer.u.copy(), np.where(near_columns, 0.0, answer.v)
+    log_a, log_b = log_total(a), log_total(b)
     for step in range(MOST_STEPS):
         excess, linear = np.zeros(b.size), 0.0  # of each column over a b', and <C, X>
         for rows, block in cost.row_blocks():
             if run.stop:
-                return None
-            gains = np.expm1((v - block) / reg)
-            u[rows] = -(log_b + np.log1p(np.einsum("ij,j->i", gains, shares))) / (1 / reg + 1 / row_penalty)
-            gains += (1 + gains) * np.expm1(u[rows, None] / reg)
+                return answer._replace(status=run.stop)
+            means = np.einsum("ij,j->i", _gains(v - block, reg), shares)
+            exact = -(log_b + np.log1p(means)) / (1 / reg + 1 / row_penalty)
+            u[rows] = np.where(near_rows[rows], exact, u[rows])
+            gains = _gains(u[rows, None] + v - block, reg)
             excess += np.einsum("i,ij->j", a[rows], gains)
-            linear += float(np.einsum("i,ij,j->", a[rows], block * (1 + gains), b))
+            masses = a[rows, None] * (1 + gains) * b
+            linear += float((np.where(masses > 0, block, 0.0) * masses).sum())
         run.counts["sweeps"] += 1
         run.counts["passes"] += 1
         run.lap("sweep")
         misfit = log_a + np.log1p(excess / a.sum()) + v / penalty  # the logarithm of a sum over its target
-        targets = b * np.exp(-v / penalty)
+        misfit, targets = np.where(near_columns, misfit, 0.0), b * np.exp(-v / penalty * (b > 0))
         error = dot(targets, np.abs(np.expm1(misfit)))
         if step and error <= SETTLED * targets.sum():
             break
         v = v - misfit / (1 / reg + 1 / penalty)
     else:
-        return None
+        return answer
     if problem.penalties is None:
         value, shift = dot(a, u) + dot(b, v), (dot(a, u) - dot(b, v)) / (2 * problem.total)
         u, v = u - shift, v + shift
     else:
         value = dual_objective(problem, u, v) - reg * dot(b, excess)
     if not np.isfinite(np.concatenate([[value, linear], u, v])).all():
-        return None
-    run.record("entropic", value, value, error, reg)
+        return answer
+    run.notes.pop("stalled", None)
     status = Status.OPTIMAL if tol >= 2 * SETTLED else Status.STALLED
     return Answer(status, value, linear, value, error, u, v, None, Exponents(None, Absorbed(u, v)))

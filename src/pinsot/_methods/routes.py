@@ -19,7 +19,7 @@ from pinsot._methods.dual import BreakdownError
 from pinsot._methods.entropic import Attempt, MarginalTolerance, is_symmetric
 from pinsot._methods.entropic_answer import empty_answer
 from pinsot._methods.finish import finish_from, require_feasible
-from pinsot._methods.flat import flat_answer
+from pinsot._methods.flat import refined_if_flat
 from pinsot._methods.handover import NarrowPlan, aim_for_finish, handover_of, narrowed
 from pinsot._methods.listed import ListedDual, ListedIterate
 from pinsot._methods.marginals import Marginals
@@ -153,13 +153,11 @@ def to_tolerance(job: Job, reg: float, tol: float, exact: Callable[[Problem], Fl
             job = job._replace(problem=problem.part(cost, problem.a, problem.b))
         if (marginals := _marginals(job)) is None:
             return empty_answer(problem, reg)
-        if reg > job.survey.typical and (answer := flat_answer(job.problem, run, reg, tol)):
-            return answer
         run.lap("setup")
         for attempt in _entropic_attempts(job, marginals, reg, exact):
             if rule.succeeds(WholeDual(cost, marginals, run, options, newton), attempt) or run.stop:
                 break
-        return rule.answer()
+        return refined_if_flat(job.problem, rule.answer(), run, reg, tol)
     return rule.interrupted_answer()
 
 

@@ -76,6 +76,11 @@ def is_light(dual: WholeDual, targets: Floats, tol: float) -> NDArray[np.bool_]:
     return (dual.marginals.b > 0) & (targets < 1e-4 * tol / targets.size)
 
 
+def _is_faint(shares: Floats, potentials: Floats, reg: float) -> NDArray[np.bool_]:
+    """Rounding hides the mass of these nodes, so they count at their weights, as in the dual objective."""
+    return (shares < EPSILON) | ((EPSILON * np.abs(potentials) > 8 * MOST_BLUR * reg) & (shares < FAINT))
+
+
 def _blur(
     problem: Problem, dual: WholeDual, point: WholeIterate, u: Floats, v: Floats
 ) -> tuple[float, float]:
@@ -198,15 +203,13 @@ def answer_of(
         u, v, rest = u - lowered[0], v - lowered[1], Absorbed(rest.u - lowered[0], rest.v - lowered[1])
         # The loop left out the lightest nodes, whose potentials may be large enough to count.
         lost = dot(problem.a * (dual.marginals.a == 0), u) + dot(problem.b * ~weighted, v)
-        # Rounding hides the mass of these nodes, so they count at their weights, as in the dual objective.
-        faint = [
-            (EPSILON * np.abs(side) > 8 * MOST_BLUR * reg) & (w < FAINT)
-            for side, w in ((u, point.targets.a), (v, point.targets.b))
-        ]
-        emptied = mass * dot((point.targets.b - point.column_sums) * faint[1], v)
-        value, linear, bound = value + lost + emptied, linear + lost + emptied, bound + lost
+        value, linear, bound = value + lost, linear + lost, bound + lost
     else:
         u, v = _with_stranded(problem, dual, u, v)
+    faint = [_is_faint(*side, reg) for side in zip(point.targets[:2], (u, v), strict=True)]
+    if dual.marginals.penalties.columns == math.inf:
+        hidden = mass * dot((point.targets.b - point.column_sums) * faint[1] * weighted, v)
+        value, linear = value + hidden, linear + hidden
 
     size, blur = _blur(problem, dual, point, u, v)
     # That is only a bound. It pays to measure, unless the value hangs on the last of the marginal error.
@@ -225,5 +228,9 @@ def answer_of(
         )
     exponents = Exponents(point.absorbed, rest)
     if problem.penalties is None and converged:
-        exponents = _refilled(problem, exponents, faint, reg)
+        coarse = [
+            nodes & (EPSILON * np.abs(side) > MOST_BLUR * reg)
+            for nodes, side in zip(faint, (u, v), strict=True)
+        ]
+        exponents = _refilled(problem, exponents, coarse, reg)
     return Answer(status, value, linear, bound, mass * error, u, v, None, exponents)

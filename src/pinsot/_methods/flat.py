@@ -36,6 +36,12 @@ def _gains(reduced: Floats, reg: float) -> Floats:
     return np.asarray(np.expm1(np.minimum(reduced / reg, LARGEST_EXPONENT)))
 
 
+def _hidden(weights: Floats, sums: Floats, potentials: Floats) -> float:
+    """What the faint nodes that miss their weights would pay, since they count at those."""
+    missed = (weights < EPSILON * weights.sum()) & ~np.isclose(sums, weights, rtol=1e-9, atol=0)
+    return dot((weights - sums)[missed], potentials[missed])
+
+
 def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol: float) -> Answer:
     """The loop's answer, or a more exact one if reg dwarfs its potentials.
 
@@ -47,7 +53,7 @@ def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol:
     (row_penalty, penalty), shares = problem.penalties or (math.inf, math.inf), b / b.sum()
     near_rows, near_columns = (np.abs(side) < NEAR * reg for side in (answer.u, answer.v))
     u, v = answer.u.copy(), np.where(near_columns, 0.0, answer.v)
-    log_a, log_b = log_total(a), log_total(b)
+    log_a, log_b, row_sums = log_total(a), log_total(b), np.zeros(a.size)
     for step in range(MOST_STEPS):
         excess, linear = np.zeros(b.size), 0.0  # of each column over a b', and <C, X>
         for rows, block in cost.row_blocks():
@@ -60,6 +66,7 @@ def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol:
             excess += np.einsum("i,ij->j", a[rows], gains)
             masses = a[rows, None] * (1 + gains) * b
             linear += float((np.where(masses > 0, block, 0.0) * masses).sum())
+            row_sums[rows] = masses.sum(axis=1)
         run.counts["sweeps"] += 1
         run.counts["passes"] += 1
         run.lap("sweep")
@@ -71,6 +78,8 @@ def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol:
         v = v - misfit / (1 / reg + 1 / penalty)
     else:
         return answer
+    linear += _hidden(a, row_sums, u) if row_penalty == math.inf else 0.0
+    linear += _hidden(b, b * (a.sum() + excess), v) if penalty == math.inf else 0.0
     if problem.penalties is None:
         value, shift = dot(a, u) + dot(b, v), (dot(a, u) - dot(b, v)) / (2 * problem.total)
         u, v = u - shift, v + shift

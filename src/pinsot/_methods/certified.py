@@ -11,6 +11,7 @@ from pinsot._certificate import Tolerance
 from pinsot._methods.answer import Answer, Start
 from pinsot._methods.repair import Dual, bounded_answer, dual_from, make_feasible, unshifted
 from pinsot._methods.run import Run
+from pinsot._methods.stopping import is_prescribed
 from pinsot._methods.tight import Pace, TightRule
 from pinsot._methods.whole import SUM_ROUNDING, WholeDual, WholeIterate
 from pinsot._options import Options
@@ -47,11 +48,12 @@ class CertifiedGap(TightRule):
         self._best: Dual | None = None
         self._pace = Pace(first_check=64)
         self._next_attempt = 0
+        self._may_give_way = newton and not is_prescribed(options, run)  # to a second try
         self._certified: Answer | None = None
 
     def start_at(self, exact: Answer) -> tuple[Floats, float]:
         """v and eps for a start from the exact optimum, where few steps should remain."""
-        self._relative_gap = self._tol
+        self._relative_gap, self._may_give_way = self._tol, False
         used = abs(exact.value) / self._problem.total or min(self._goal.least_cost, 1.0)
         return exact.v, max(tuning.RESTART_EPS * max(self._tol, EPSILON) * used, tuning.SMALLEST_EPS)
 
@@ -78,15 +80,14 @@ class CertifiedGap(TightRule):
         run.record("proximal", value, bound, self._problem.total * point.error, point.temperature)
         if run.stop or self.options_end(value):
             return True
+        if self._may_give_way and point.error > max(self.tolerance, 16 * point.noise):
+            return True  # mass is stuck behind a gap, and none is at the exact optimum
         if point.blur > 0.01 or point.temperature <= tuning.SMALLEST_EPS:
             run.notes["stalled"] = "eps has fallen to the rounding of the potentials"
             return True
         return self._pace.hopeless(abs(value - bound) + point.error * magnitude, allowed)
 
     def next_eps(self, point: WholeIterate) -> float:
-        if self.is_stuck(point):
-            self._relative_gap = min(self._relative_gap, self._tol)
-            return self.reheated(point)
         # Cooling fast before the marginals are close never recovers.
         geometric = tuning.CERTIFIED_COOLING ** (
             1 if point.error <= max(self.tolerance, 16 * point.noise) else 1 / 3

@@ -1,4 +1,4 @@
-"""What the stopping rules on the whole cost share: inner solves that must converge, or be reheated."""
+"""What the stopping rules on the whole cost share: inner solves that converge as far as rounding allows."""
 
 from __future__ import annotations
 
@@ -15,7 +15,6 @@ class TightRule(StoppingRule[WholeIterate]):
     def __init__(self, run: Run, options: Options, newton: bool) -> None:
         super().__init__(run, options, newton)
         self.most_sweeps, self.most_newton_steps = tuning.MOST_WHOLE_SWEEPS, tuning.MOST_WHOLE_STEPS
-        self.reheats = 0
         self._last_error = math.inf
         self._idle = 0  # steps in a row that rounding has left without progress
 
@@ -32,21 +31,6 @@ class TightRule(StoppingRule[WholeIterate]):
 
     def newton_step_pays(self, point: WholeIterate) -> bool:
         return not self.solved(point)
-
-    def is_stuck(self, point: WholeIterate) -> bool:
-        """Whether Newton failed for a reason that a higher temperature can remove, and may still try one.
-
-        Mass that has yet to cross a gap of very many temperatures holds the error up. Where the gap is a few
-        temperatures wide it crosses at once, and if every later step is solved tightly it stays across.
-        """
-        prescribed = self.options.schedule == "constant" or self.options.max_newton is not None
-        failed = point.error > max(self.tolerance, 16 * point.noise)
-        return failed and self.newton and not prescribed and self.reheats < tuning.MOST_REHEATS
-
-    def reheated(self, point: WholeIterate) -> float:
-        self.reheats += 1
-        self.run.counts["reheats"] += 1
-        return min(tuning.REHEATING * point.temperature, 1e300)
 
 
 class Pace:

@@ -145,6 +145,14 @@ def test_a_faint_node_pays_for_its_huge_entry():
         assert not pinsot.verify(cost, a, None, moved)
 
 
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize(("huge", "weight", "reg"), [(1e18, 1e-17, 1), (1e14, 1e-15, 1e-3)])
+def test_the_plan_gives_a_faint_node_its_weight(huge, weight, reg, transposed):
+    cost, a = np.array([[1, 1], [huge, 2 * huge]]), np.array([1, weight])
+    plan = solved(cost.T.copy(), None, a, reg=reg).plan.T if transposed else solved(cost, a, reg=reg).plan
+    assert (plan * cost).sum() == pytest.approx(1 + huge * weight, rel=1e-9)
+
+
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("unbalanced", [None, 1e30])
 @pytest.mark.parametrize("reg", [1e12, 1e16, 1e18])

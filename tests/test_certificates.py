@@ -206,3 +206,13 @@ def test_identical_sides_under_a_penalty_need_no_finish(seed):
     rng = np.random.default_rng(seed)
     cost, a = cdist(*[rng.random((8, 2))] * 2), rng.random(8)
     assert 0 <= solved(cost, a, a, unbalanced=(0.5, 2), finish=False).value < 1e-28
+
+
+def test_the_cost_that_a_faint_node_pays_explains_the_potentials():
+    cost, a = np.array([[1e12], [0.25]]), np.array([1e-8, 1 - 1e-8])
+    assert solved(cost, a, reg=6e-7, tol=1e-6).value == pytest.approx(a @ cost[:, 0], rel=1e-9)
+
+
+def test_the_entropy_of_a_faint_node_is_no_linear_cost():
+    cost, b = np.array([[1, 1e100], [2, 3]]), np.array([1, 1e-50])
+    assert solved(cost, None, b, reg=1e94).value_linear == pytest.approx(1.5, rel=1e-9)

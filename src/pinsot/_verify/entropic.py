@@ -41,12 +41,22 @@ def check_entropic(
         yield "marginals", "the plan that the potentials give is not finite"
         return
 
+    # A faint node counts at its weight. If its potential dwarfs reg, that stands for the cost that it pays.
+    unseen = unseen_cost = 0.0
+    for (side, own), mass, tops, nodes in zip(sides, sums, tally.tops, faint, strict=True):
+        weights, apart = side.weights[nodes], np.abs(tops[nodes])
+        terms = (weights - mass[nodes]) * own[nodes]
+        unseen += float(terms.sum())
+        unseen_cost += float(terms[np.abs(own[nodes]) > LOG_SPAN * reg].sum())
+        missed = float(weights @ np.where(apart < np.inf, np.maximum(apart - LOG_SPAN * reg, 0), 0))
+        if not missed <= MAX_EXPONENT_NOISE * (weighted_size + tally.magnitude):
+            yield "value", f"it misses {missed * total:.3g}, on faint nodes whose potentials meet no entry"
+
     moved = float(sums[0].sum())
     reference, strain = marginals.reference(moved), marginals.strain(*sums)
     size = float((sums[0] * np.abs(u)).sum() + (sums[1] * np.abs(v)).sum())
-    explained = (
-        INFLATION * marginals.nodes * ((tally.dearest + LOG_RANGE * reg) * moved + tally.magnitude + strain)
-    )
+    paid_for = tally.magnitude + abs(unseen_cost) + strain
+    explained = INFLATION * marginals.nodes * ((tally.dearest + LOG_RANGE * reg) * moved + paid_for)
     if size > explained and not 8 * EPS * size <= tol * reg * reference:
         yield "inflation", f"potentials of mean size {size:.3g} are too large for the costs that are used"
     # The relative error of the plan's entries, and of the targets, that rounding the potentials causes.
@@ -62,15 +72,6 @@ def check_entropic(
         yield from _check_stated_plan(result, tally, total, 2 * noise * reference + hidden)
     else:
         yield "marginals", f"they are off by {error / reference:.3g} of the total; tol is {tol:.3g}"
-
-    # A faint node counts at its weight, and its potential stands for the cost that it pays.
-    unseen = 0.0
-    for (side, own), mass, tops, nodes in zip(sides, sums, tally.tops, faint, strict=True):
-        weights, apart = side.weights[nodes], np.abs(tops[nodes])
-        unseen += float((weights - mass[nodes]) @ own[nodes])
-        missed = float(weights @ np.where(apart < np.inf, np.maximum(apart - LOG_SPAN * reg, 0), 0))
-        if not missed <= MAX_EXPONENT_NOISE * (weighted_size + tally.magnitude):
-            yield "value", f"it misses {missed * total:.3g}, on faint nodes whose potentials meet no entry"
 
     # As reg * log(X / (a b')) = u + v - C, the objective needs only the marginals.
     value = float((sums[0] * u).sum() + (sums[1] * v).sum()) + unseen
@@ -104,7 +105,7 @@ def check_entropic(
         total,
         value=(value, value_allowance),
         # The last term is for entries that are lost in the rounding of their rows.
-        value_linear=(tally.linear + unseen, noise * tally.magnitude + blur + times_reg(4 * EPS)),
+        value_linear=(tally.linear + unseen_cost, noise * tally.magnitude + blur + times_reg(4 * EPS)),
         lower_bound=(bound, bound_allowance),
         gap=(value - bound, value_allowance + bound_allowance),
         marginal_error=(error, 2 * noise * max(reference, moved)),

@@ -271,9 +271,12 @@ def test_the_interpreter_can_exit_while_a_daemon_thread_solves(run_python, name)
             while True:
                 {DAEMONS[name]}
 
+        held = threading.Lock()  # to wait on, since on Windows time.sleep fails during the exit
+        held.acquire()
+
         class SlowExit:  # gives the threads time to ask for the GIL while the interpreter is finalising
-            def __del__(self, sleep=time.sleep, write=sys.stdout.write):
-                sleep(0.4)
+            def __del__(self, wait=held.acquire, write=sys.stdout.write):
+                wait(timeout=0.4)
                 write("ended")
 
         sys.modules["slow_exit"] = types.ModuleType("slow_exit")

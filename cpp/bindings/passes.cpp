@@ -3,6 +3,7 @@
 #include "bindings/convert.hpp"
 #include "bindings/fields.hpp"
 #include "costs/absorbed.hpp"
+#include "sinkhorn/join.hpp"
 
 namespace pinsot::bindings {
 namespace {
@@ -108,6 +109,14 @@ void bind_passes(py::module_& module) {
       row_means(cost, g, eps, cutoff, values.data(), count, out, threads);
     });
     return means;
+  });
+
+  module.def("join", [](const Entries& first, const Entries& second, double theta, int threads) {
+    require(first.width == second.height(), "the first step must end where the second begins");
+    require(std::all_of(second.values.begin(), second.values.begin() + second.size(),
+                        [](double mass) { return mass >= 0 && mass <= 1e100; }),
+            "the second step's entries must be masses");
+    return released([&] { return join(first, second, theta, threads); });
   });
 
   module.def("write_plan", &run_write_plan);

@@ -80,6 +80,7 @@ def row_softmin(cost: Source, g: Floats, eps: Floats, cutoff: float, threads: in
 def row_means(
     cost: Source, g: Floats, eps: float, cutoff: float, values: Floats, threads: int, /
 ) -> Floats: ...
+def join(first: Entries, second: Entries, theta: float, threads: int, /) -> Entries: ...
 def write_plan(
     cost: Source,
     f: Floats,

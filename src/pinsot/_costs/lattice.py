@@ -19,10 +19,8 @@ import numpy as np
 from pinsot import _core
 from pinsot._costs.base import Sweep, SweepTask
 from pinsot._costs.cloud import CloudCost
-from pinsot._costs.sparse import rows_of
 from pinsot._types import Floats
 
-LEAST_MASS = 1e-290
 MOST_DEPTH = 38.0  # e-folds: the sum is then the integral to rounding
 
 
@@ -74,28 +72,5 @@ class Lattice:
         second = onward.sweep(half._replace(a=first.column_sums), threads)
         # The two steps' costs exceed the pair's by 4 |z - midpoint|^2, whose mean is known.
         value = 2 * (first.value + second.value) - float(first.column_sums.sum()) * x.shape[1] * half.eps
-        return Sweep(
-            2 * first.u, second.column_sums, _joined(first.hessian, second.hessian, task.theta), value
-        )
-
-
-def _joined(first: _core.Entries, second: _core.Entries, theta: float) -> _core.Entries:
-    """A sample of the whole plan: each `theta` of a row's mass goes on by one of its node's entries."""
-    if not (first.size and second.size):
-        return _core.Entries(np.zeros_like(first.starts), first.columns[:0], first.values[:0], second.width)
-    rows, nodes, counts = rows_of(first.starts), rows_of(second.starts), np.diff(second.starts)
-    totals = np.maximum(np.bincount(nodes, second.values, counts.size), LEAST_MASS)
-    # A node's entries are drawn evenly, so that light columns are not left out, once heavy ones are split.
-    shares = second.values / totals[nodes]
-    pieces = np.rint(np.maximum(shares * counts[nodes], 1)).astype(np.intp)
-    columns, shares = np.repeat(second.columns, pieces), np.repeat(shares / pieces, pieces)
-    firsts = np.append(0, np.cumsum(pieces))[second.starts]
-    # A row that is heavier than its columns needs as many entries as they have.
-    by_row = 1 / (theta * np.maximum(np.bincount(rows, first.values), LEAST_MASS))
-    wanted = first.values * np.maximum(by_row[rows], (counts / totals)[first.columns])
-    draws = np.rint(np.clip(wanted, 1, second.width)).astype(np.intp) * (counts > 0)[first.columns]
-    through, masses = np.repeat(first.columns, draws), np.repeat(first.values / np.maximum(draws, 1), draws)
-    choices = np.diff(firsts)[through]
-    drawn = firsts[through] + (np.random.default_rng(0).random(through.size) * choices).astype(np.intp)
-    starts = np.append(0, np.cumsum(draws))[first.starts]
-    return _core.Entries(starts, columns[drawn], masses * shares[drawn] * choices, second.width)
+        hessian = _core.join(first.hessian, second.hessian, task.theta, threads)
+        return Sweep(2 * first.u, second.column_sums, hessian, value)

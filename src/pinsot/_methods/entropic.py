@@ -64,7 +64,7 @@ class MarginalTolerance(TightRule):
         """Runs the loop, and tells whether the answer is now optimal."""
         self._dual, self._attempt, self._allowed = dual, attempt, attempt.patience
         self._pace, self._hopeless = Pace(first_check=64 if self.newton else 1024), False
-        dual.symmetric = attempt.symmetric
+        dual.symmetric, dual.doubtful = attempt.symmetric, attempt.patience <= tuning.NEAR_COPY
         v = attempt.v - is_light(dual, dual.marginals.b, self._tol) * coarse_rounding(attempt.v, attempt.eps)
         try:
             point = pins(dual, self, np.where(dual.marginals.b > 0, v, 0.0), attempt.eps)

@@ -104,6 +104,7 @@ class WholeDual:
         self._targets = marginals.b  # of its columns
         self._may_be_shallow = True
         self._log_mass = 0.0  # of the rows' targets, last time
+        self.doubtful = False  # whether the start will probably be dropped, and so need no Hessian
         self.symmetric = False  # whether the rows' potentials also serve for the columns
 
     def evaluate(self, v: Floats, eps: Temperatures, tolerance: float) -> WholeIterate:
@@ -111,7 +112,7 @@ class WholeDual:
         self._tolerance, self._error, self._spills = tolerance, tuning.CRUDE, None
         self._radius = min(max(self._radius, 1.0), tuning.FIRST_RADIUS**3)
         self._anderson.forget()
-        point = self._sweep(None, v, eps, math.inf if self.symmetric else self._theta)
+        point = self._sweep(None, v, eps, math.inf if self.symmetric or self.doubtful else self._theta)
         soft = self.marginals.penalties.columns < tuning.SWINGING_PENALTY * eps
         if soft and not self.symmetric and (point.column_sums < tuning.STARVED * point.targets.b).any():
             # Targets then swing by more e-folds than a sweep can see.

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pinsot._costs.base import Absorbed
 from pinsot._methods.answer import Answer, Exponents
-from pinsot._methods.flat import log_total
+from pinsot._methods.flat import LOG_SPAN, log_total
 from pinsot._methods.run import Run
 from pinsot._methods.whole import WholeDual, WholeIterate, coarse_rounding
 from pinsot._problem import Problem
@@ -208,8 +208,8 @@ def answer_of(
         u, v = _with_stranded(problem, dual, u, v)
     faint = [_is_faint(*side, reg) for side in zip(point.targets[:2], (u, v), strict=True)]
     if dual.marginals.penalties.columns == math.inf:
-        hidden = mass * dot((point.targets.b - point.column_sums) * faint[1] * weighted, v)
-        value, linear = value + hidden, linear + hidden
+        hidden = mass * (point.targets.b - point.column_sums) * faint[1] * weighted
+        value, linear = value + dot(hidden, v), linear + dot(hidden * (np.abs(v) > LOG_SPAN * reg), v)
 
     size, blur = _blur(problem, dual, point, u, v)
     # That is only a bound. It pays to measure, unless the value hangs on the last of the marginal error.

@@ -21,6 +21,7 @@ from pinsot._unbalanced import dual_objective
 FLAT = 1e-5  # of reg: with larger potentials on the mean, the loop's value keeps about ten digits
 NEAR = 0.01  # of reg: a larger potential is left as it is
 LARGEST_EXPONENT = 700.0
+LOG_SPAN = 1500.0  # times reg: a larger potential is a cost, since no two weights have so much entropy
 MOST_STEPS = 4
 SETTLED = 16 * EPSILON  # of the mass
 
@@ -36,9 +37,10 @@ def _gains(reduced: Floats, reg: float) -> Floats:
     return np.asarray(np.expm1(np.minimum(reduced / reg, LARGEST_EXPONENT)))
 
 
-def _hidden(weights: Floats, sums: Floats, potentials: Floats) -> float:
+def _hidden(weights: Floats, sums: Floats, potentials: Floats, reg: float) -> float:
     """What the faint nodes that miss their weights would pay, since they count at those."""
     missed = (weights < EPSILON * weights.sum()) & ~np.isclose(sums, weights, rtol=1e-9, atol=0)
+    missed &= np.abs(potentials) > LOG_SPAN * reg
     return dot((weights - sums)[missed], potentials[missed])
 
 
@@ -78,8 +80,8 @@ def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol:
         v = v - misfit / (1 / reg + 1 / penalty)
     else:
         return answer
-    linear += _hidden(a, row_sums, u) if row_penalty == math.inf else 0.0
-    linear += _hidden(b, b * (a.sum() + excess), v) if penalty == math.inf else 0.0
+    linear += _hidden(a, row_sums, u, reg) if row_penalty == math.inf else 0.0
+    linear += _hidden(b, b * (a.sum() + excess), v, reg) if penalty == math.inf else 0.0
     if problem.penalties is None:
         value, shift = dot(a, u) + dot(b, v), (dot(a, u) - dot(b, v)) / (2 * problem.total)
         u, v = u - shift, v + shift

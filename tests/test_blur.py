@@ -202,6 +202,11 @@ def test_a_faint_node_on_either_side_pays_for_its_huge_entries(faint, ordinary, 
     )
 
 
+def test_an_empty_column_of_the_least_weight_takes_a_finite_step():
+    step = pinsot._core.sinkhorn_step(np.array([1.0, 0.0]), np.array([1.0, 5e-324]))
+    assert step[0] == 0 and 0 < step[1] < 10
+
+
 def test_a_column_of_no_weight_may_cost_the_largest_float():
     cost = [[0, 1, np.finfo(float).max]]
     assert verified(cost, None, [0.5, 0.5, 0], reg=1e-6).value_linear == pytest.approx(0.5)

@@ -12,7 +12,7 @@ constexpr double kLargestCalibration = 3;  // a column that the sample nearly mi
 constexpr double kTiny = 1e-200;           // grounds the nodes that have no entries
 
 double scaling(double column_sum, double weight) {
-  return weight > 0 ? weight / std::max(column_sum, weight / kLargestScaling) : 1;
+  return weight > 0 ? std::min(weight / column_sum, kLargestScaling) : 1;
 }
 
 // Gives the sample's columns their true sums. Its noise then only moves mass between neighbours. Mass that

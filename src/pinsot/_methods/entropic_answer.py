@@ -126,7 +126,7 @@ def _refilled(
         others = np.where(weights[1 - side] > 0, rest[1 - side] + reg * np.log(weights[1 - side]), -np.inf)
         if side == 0:
             block = problem.cost.block(own, None)
-            least = block[np.arange(own.size), np.argmin(block - absorbed.v - others, axis=1)]
+            least = (block - absorbed.v)[np.arange(own.size), np.argmin(block - absorbed.v - others, axis=1)]
             reduced = block - least[:, None] - absorbed.v
         else:
             block = problem.cost.block(None, own).T - absorbed.u
@@ -229,8 +229,8 @@ def answer_of(
     exponents = Exponents(point.absorbed, rest)
     if problem.penalties is None and converged:
         coarse = [
-            nodes & (EPSILON * np.abs(side) > MOST_BLUR * reg)
-            for nodes, side in zip(faint, (u, v), strict=True)
+            nodes & ((fall > 0) | (EPSILON * np.abs(side) > MOST_BLUR * reg))
+            for nodes, side, fall in zip(faint, rest, lowered, strict=True)
         ]
         exponents = _refilled(problem, exponents, coarse, reg)
     return Answer(status, value, linear, bound, mass * error, u, v, None, exponents)

@@ -19,7 +19,7 @@ from pinsot._types import EPSILON, Floats, dot
 from pinsot._unbalanced import dual_objective
 
 FLAT = 1e-5  # of reg: with larger potentials on the mean, the loop's value keeps about ten digits
-NEAR = 0.01  # of reg: a larger potential is left as it is
+NEAR = 0.01  # of reg: a smaller potential may be nothing but rounding, and starts from zero
 LARGEST_EXPONENT = 700.0
 LOG_SPAN = 1500.0  # times reg: a larger potential is a cost, since no two weights have so much entropy
 MOST_STEPS = 4
@@ -37,6 +37,12 @@ def _gains(reduced: Floats, reg: float) -> Floats:
     return np.asarray(np.expm1(np.minimum(reduced / reg, LARGEST_EXPONENT)))
 
 
+def _misfit(gains: Floats, log_other: float, potentials: Floats, reg: float, penalty: float) -> Floats:
+    """The logarithm of each sum over its target. It is zero where a potential is too large to be refined."""
+    misfit = log_other + np.log1p(gains) + potentials / penalty
+    return np.where(np.isfinite(misfit) & (np.abs(potentials) < LOG_SPAN * reg), misfit, 0.0)
+
+
 def _hidden(weights: Floats, sums: Floats, potentials: Floats, reg: float) -> float:
     """What the faint nodes that miss their weights would pay, since they count at those."""
     missed = (weights < EPSILON * weights.sum()) & ~np.isclose(sums, weights, rtol=1e-9, atol=0)
@@ -45,25 +51,20 @@ def _hidden(weights: Floats, sums: Floats, potentials: Floats, reg: float) -> fl
 
 
 def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol: float) -> Answer:
-    """The loop's answer, or a more exact one if reg dwarfs its potentials.
-
-    A node with a larger potential keeps it. It is then so light that its rounding does not count.
-    """
+    """The loop's answer, or a more exact one if reg dwarfs its potentials on the mean."""
     cost, a, b = problem.cost, problem.a, problem.b
     if not dot(a, np.abs(answer.u)) / a.sum() + dot(b, np.abs(answer.v)) / b.sum() < FLAT * reg:
         return answer
     (row_penalty, penalty), shares = problem.penalties or (math.inf, math.inf), b / b.sum()
-    near_rows, near_columns = (np.abs(side) < NEAR * reg for side in (answer.u, answer.v))
-    u, v = answer.u.copy(), np.where(near_columns, 0.0, answer.v)
+    u, v = (np.where(np.abs(side) < NEAR * reg, 0.0, side) for side in (answer.u, answer.v))
     log_a, log_b, row_sums = log_total(a), log_total(b), np.zeros(a.size)
     for step in range(MOST_STEPS):
         excess, linear = np.zeros(b.size), 0.0  # of each column over a b', and <C, X>
         for rows, block in cost.row_blocks():
             if run.stop:
                 return answer._replace(status=run.stop)
-            means = np.einsum("ij,j->i", _gains(v - block, reg), shares)
-            exact = -(log_b + np.log1p(means)) / (1 / reg + 1 / row_penalty)
-            u[rows] = np.where(near_rows[rows], exact, u[rows])
+            means = np.einsum("ij,j->i", _gains(u[rows, None] + v - block, reg), shares)
+            u[rows] -= _misfit(means, log_b, u[rows], reg, row_penalty) / (1 / reg + 1 / row_penalty)
             gains = _gains(u[rows, None] + v - block, reg)
             excess += np.einsum("i,ij->j", a[rows], gains)
             masses = a[rows, None] * (1 + gains) * b
@@ -72,8 +73,10 @@ def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol:
         run.counts["sweeps"] += 1
         run.counts["passes"] += 1
         run.lap("sweep")
-        misfit = log_a + np.log1p(excess / a.sum()) + v / penalty  # the logarithm of a sum over its target
-        misfit, targets = np.where(near_columns, misfit, 0.0), b * np.exp(-v / penalty * (b > 0))
+        misfit, targets = (
+            _misfit(excess / a.sum(), log_a, v, reg, penalty),
+            b * np.exp(-v / penalty * (b > 0)),
+        )
         error = dot(targets, np.abs(np.expm1(misfit)))
         if step and error <= SETTLED * targets.sum():
             break

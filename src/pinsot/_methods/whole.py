@@ -168,8 +168,7 @@ class WholeDual:
         trial, share = self._accelerated(point, direction), 1.0
         if trial is None:
             for share in tuning.STEP_LENGTHS:
-                trial = self._moved(point, direction.sinkhorn + share * direction.newton, self._theta)
-                if self._accepts(point, trial):
+                if trial := self._tried(point, direction.sinkhorn + share * direction.newton):
                     break
             else:
                 self._may_be_shallow = False  # in case that was the cause
@@ -312,6 +311,7 @@ class WholeDual:
                 log_b - task.absorbed.v / penalties.columns,
             )
         task = task._replace(b=np.maximum(tilt(log_b, v, penalties.columns)[0], 1e-150 * marginals.b))
+        before = self._log_mass
         for _ in range(2):
             guess = self._log_mass
             if penalties.rows < math.inf:
@@ -321,15 +321,21 @@ class WholeDual:
             if abs(self._log_mass - guess) < 0.5:
                 break
         else:
+            self._log_mass = before
             raise BreakdownError
         scale = math.exp(guess - self._log_mass) if penalties.rows < math.inf else 1.0
         return u, scale * column_sums, hessian, scale * value, Targets(a, task.b, penalties)
 
-    def _accepts(self, point: WholeIterate, trial: WholeIterate) -> bool:
-        """The sparse model cannot see small entries grow, so only a sweep can tell that the dual rose."""
+    def _tried(self, point: WholeIterate, step: Floats) -> WholeIterate | None:
+        """None unless the dual rises. Only a sweep can tell, since small entries grow unseen."""
+        try:
+            trial = self._moved(point, step, self._theta)
+        except BreakdownError:
+            return None
         rounding = 4 * max(point.noise, trial.noise, point.neglected) * point.temperature
         gain = point.targets.gain(trial.rest.u - point.rest.u, trial.rest.v - point.rest.v)
-        return gain > rounding or (gain >= -rounding and trial.error < point.error + trial.noise)
+        rose = gain > rounding or (gain >= -rounding and trial.error < point.error + trial.noise)
+        return trial if rose else None
 
     def _resize_radius(self, point: WholeIterate, trial: WholeIterate, taken: float) -> None:
         """While mass waits to cross a gap the error stands still, and the steps must grow until it does."""
@@ -352,7 +358,7 @@ class WholeDual:
         step = direction.sinkhorn + direction.newton
         if not sampled or (better := self._anderson.improve(point.rest.v, step, point.temperature)) is None:
             return None
-        if self._accepts(point, trial := self._moved(point, better, self._theta)):
+        if trial := self._tried(point, better):
             return trial
         self._anderson.forget()
         return None

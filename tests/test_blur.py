@@ -238,3 +238,17 @@ def test_a_time_limit_ends_a_long_sweep(rng):
     assert (result.value, result.lower_bound, result.marginal_error) == (np.inf, -np.inf, np.inf)
     with pytest.raises(ValueError, match="before its first sweep"):
         result.barycentric_map(cloud.y)
+
+
+def test_a_time_limit_ends_a_pass_over_a_slow_function(rng, monkeypatch):
+    monkeypatch.setattr(pinsot._tuning, "GRACE", 0.0)
+    blocks = []
+
+    def slow(x, y):
+        blocks.append(len(x))
+        time.sleep(0.05)
+        return cdist(x, y)
+
+    with pytest.warns(pinsot.ConvergenceWarning, match="time_limit"):
+        pinsot.solve(pinsot.PointCloud(*rng.random((2, 8000, 2)), slow), reg=0.1, time_limit=0.01)
+    assert sum(blocks) < 1000

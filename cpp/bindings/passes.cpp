@@ -129,6 +129,8 @@ void bind_passes(py::module_& module) {
     return copy_out(released([&] { return column_softmin(cost, f, eps, cutoff, threads); }));
   });
 
+  module.def("check_deadline", [] { released(poll_interrupt); });
+
   module.def("read_block", [](const Source& source, int threads) {
     const auto* cost = dynamic_cast<const DenseSource*>(&source);
     require(cost, "only a matrix has blocks to read");

@@ -163,6 +163,7 @@ class LocalBlockCost(BlockCost):
         height = max(1, min(BLOCK_ENTRIES // n, -(-m // 2)))
         whole = Part([])
         for start in range(0, m, height):
+            _core.check_deadline()  # a pass over one block may be too short to look
             rows = slice(start, min(start + height, m))
             block = DenseCost(readable(self._read(indices[rows], self._columns)))
             whole = merge(combine, whole, task(block, rows, threads))

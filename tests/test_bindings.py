@@ -21,8 +21,10 @@ def entries(starts=(0, 1, 2, 3), columns=(0, 1, 3), values=(1.0, 1.0, 1.0), widt
     return _core.Entries(starts, columns, values, width)
 
 
-def listed():
-    return _core.ListedPlan(3, 4, 1)
+def listed(v=B, heat=0.1):
+    return _core.BarrierPlan(
+        entries(), entries(), entries().values ** 2, (A, B), (A, B), v, 1.0, heat, 1, 2, 1
+    )
 
 
 def finish():
@@ -85,13 +87,12 @@ BAD_CALLS = {
     "wide suggestion": lambda: started().suggest(entries(width=9)),
     "block of a sparse cost": lambda: _core.read_block(_core.sparse_source(entries()), 1),
     "sketch of another shape": lambda: finish().start_from_sketch(MATRIX.T, source(), 1),
-    "list of another width": lambda: listed().relist(entries(width=5)),
-    "gaps with a short v": lambda: _core.row_gaps(entries(), A, A, B, 4, 1),
-    "rivals of too many rows": lambda: _core.rival_temperatures(entries(), B, A, 1),
-    "plan with a short v": lambda: listed().move_to(A, A, 1.0),
-    "plan at zero eps": lambda: listed().move_to(B, 0 * A, 1.0),
-    "short step": lambda: listed().take_step(A),
-    "long noise": lambda: listed().perturb(B),
+    "list of another width": lambda: listed().add(entries(width=5), A, B),
+    "short drops": lambda: listed().add(entries(), A, A),
+    "plan with a short v": lambda: listed(v=A),
+    "plan with no heat": lambda: listed(heat=0.0),
+    "limit of no row": lambda: listed().limits(np.array([3])),
+    "parent of no group": lambda: _core.lift(entries(), np.array([0, 1, 3]), A, np.arange(4), B, 1),
     "basis before the start": lambda: finish().basis_v(),
 }
 

@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 
 import pinsot
 from bench.kinds import KINDS
-from bench.problems import rays, tiling
+from bench.problems import tiling
 from bench.soak import OPTIMALITY
 
 
@@ -108,16 +108,6 @@ def test_equal_settings_take_equal_steps(rng, size, arguments):
         assert other.stats["method"] == plain.stats["method"]
         assert other.stats["counts"] == plain.stats["counts"]
         np.testing.assert_array_equal(other.potentials[1], plain.potentials[1])
-
-
-def test_a_level_that_is_lost_starts_again_hotter(monkeypatch):
-    problem = rays(3000, 0).without_matrix
-    calm = pinsot.solve(*problem)
-    monkeypatch.setattr("pinsot._tuning.LOST", 0.0)
-    lost = pinsot.solve(*problem)
-    assert lost.stats["counts"]["reheats"] > calm.stats["counts"].get("reheats", 0)
-    assert lost.value == pytest.approx(calm.value, rel=1e-12)
-    assert pinsot.verify(*problem, lost)
 
 
 def test_a_looser_tol_takes_fewer_steps(rng):

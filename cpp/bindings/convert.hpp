@@ -75,7 +75,7 @@ auto released(Work work) {
 
 void bind_costs(py::module_& module);
 void bind_passes(py::module_& module);
-void bind_listed(py::module_& module);
+void bind_barrier(py::module_& module);
 void bind_newton(py::module_& module);
 void bind_finish(py::module_& module);
 void bind_small(py::module_& module);

@@ -27,7 +27,7 @@ PYBIND11_MODULE(_core, module, pybind11::mod_gil_not_used()) {
 
   bind_costs(module);
   bind_passes(module);
-  bind_listed(module);
+  bind_barrier(module);
   bind_newton(module);
   bind_finish(module);
   bind_small(module);

@@ -13,24 +13,6 @@ constexpr double kLongestRow = 32;  // times the usual length, for an ordinary r
 constexpr double kSampleWarmth = 2.5;     // times a row's temperature: a warmer sample outlasts a move of v
 constexpr double kSampleReach = 2.5;      // warm temperatures: further entries would hold under a tenth
 constexpr double kDrawsPerNearest = 0.8;  // sampled entries for each of the nearest
-constexpr int kWholeDraw = 12;            // entries: a row that gains fewer keeps all its old ones
-constexpr double kLongestList = 1.3;  // times a new draw: a longer row keeps only its entries that have mass
-
-// Steps on a shortlist
-constexpr int kMostSweepShards = 8;    // each shard has its own column sums to clear and add
-constexpr float kCountedFill = 0.02f;  // a lighter entry closes no cycle that matters
-constexpr float kLeastFill = 3e-4f;    // a lighter entry loses its mass; the finish would miss a heavier one
-constexpr float kMostFill = 1.35f;     // a little over 1, since a step's marginals are only nearly right
-constexpr float kEnteringFill = 0.1f;  // the most that an entry gains before a Newton step has asked for it
-constexpr float kEnteringRise = 2;     // times its mass: a smaller rise is left to the tangent
-constexpr float kLargestFall = 0.2f;   // of a mass in one step: entries that vanish at once keep coming back
-constexpr float kLaggingExponent = 3;  // temperatures by which the formula overfills a row that lags
-
-// Islands of the sparse Hessian
-constexpr double kBridgeLoad = 0.5;      // of its island's imbalance: what a bridge carries, if that is more
-constexpr double kDeepestBridge = 1e8;   // temperatures: an entry that is further is a gate
-constexpr double kBalancedIsland = 0.1;  // of its mean weight: a smaller imbalance needs no new entries
-constexpr int kSmallIsland = 8;          // columns: so few can be given suppliers one by one
 
 // Conjugate gradients
 constexpr double kResidualSlack =

@@ -61,6 +61,9 @@ class Groups:
     parents: Indices
 
 def group_levels(points: Floats, weights: Floats, smallest: int, threads: int, /) -> list[Groups]: ...
+def lift(
+    coarse: Entries, row_parents: Indices, a: Floats, column_parents: Indices, b: Floats, threads: int, /
+) -> Entries: ...
 
 class Prices:
     least: Floats
@@ -99,44 +102,41 @@ def read_block(cost: Source, threads: int, /) -> Floats: ...
 def plain_read(matrix: NDArray[Any], threads: int, /) -> float: ...
 def checksum(matrix: NDArray[Any], threads: int, /) -> int: ...
 
-class PlanShape:
+class Progress:
     value: float
-    spread: float
-    cycles: float
-
-class ListedEntries:
-    masses: Floats
-    def take_costs(self) -> Entries: ...
-
-class ListedPlan:
     error: float
-    size: int
+    cycles: float
+    length: float
+    convergence: Convergence
+
+class BarrierPlan:
+    mu: float
+    gap: float
     u: Floats
     v: Floats
-    least: Floats
-    def __init__(self, m: int, n: int, threads: int, /) -> None: ...
-    def aim_at(self, a: Floats, b: Floats, /) -> None: ...
-    def move_to(self, v: Floats, eps: Floats, unit: float, /) -> None: ...
-    def relist(self, drawn: Entries, /) -> None: ...
-    def perturb(self, noise: Floats, /) -> None: ...
-    def reset(self) -> None: ...
-    def measure(self) -> None: ...
-    def sweep(self, most: int, tolerance: float, momentum: float, /) -> int: ...
-    def newton_direction(
+    targets: tuple[Floats, Floats]
+    def __init__(
         self,
-        theta: float,
-        bridge_fill: float,
-        slopes: tuple[Floats, Floats] | None,
-        linear: LinearSettings,
+        nearest: Entries,
+        inherited: Entries,
+        masses: Floats,
+        weights: tuple[Floats, Floats],
+        targets: tuple[Floats, Floats],
+        v: Floats,
+        tied_gap: float,
+        heat: float,
+        sweeps: int,
+        gap_rank: int,
+        threads: int,
         /,
-    ) -> Direction: ...
-    def take_step(self, step: Floats, /) -> float: ...
-    def shape(self) -> PlanShape: ...
-    def read(self) -> ListedEntries: ...
-    def column_temperatures(self) -> Floats: ...
-
-def row_gaps(drawn: Entries, v: Floats, a: Floats, b: Floats, nearest: int, threads: int, /) -> Floats: ...
-def rival_temperatures(drawn: Entries, eps: Floats, a: Floats, threads: int, /) -> Floats: ...
+    ) -> None: ...
+    def step(
+        self, cooling: float, outliers: float, penalties: tuple[float, float], linear: LinearSettings, /
+    ) -> Progress: ...
+    def limits(self, rows: Indices, /) -> Floats: ...
+    def add(self, more: Entries, row_drops: Floats, column_drops: Floats, /) -> None: ...
+    def perturb(self, size: float, /) -> None: ...
+    def read(self) -> tuple[Entries, Floats]: ...
 
 class Preconditioning:
     jacobi: ClassVar[Preconditioning]
@@ -155,12 +155,6 @@ class Step:
     sinkhorn: Floats
     newton: Floats
     length: float
-    convergence: Convergence
-
-class Direction:
-    step: Floats
-    starved: Indices
-    stranded: float
     convergence: Convergence
 
 def sinkhorn_step(column_sums: Floats, b: Floats, /) -> Floats: ...

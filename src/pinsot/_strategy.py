@@ -16,7 +16,7 @@ from pinsot._config import available_memory
 from pinsot._costs.dense import DenseCost
 from pinsot._direct import proposals
 from pinsot._errors import InfeasibleError
-from pinsot._methods.answer import Answer, Start, WarmStart
+from pinsot._methods.answer import Answer, Handover, Start, WarmStart
 from pinsot._methods.earlier import from_earlier_plan
 from pinsot._methods.finish import finish_alone, finish_from, finish_from_sketch, finish_near
 from pinsot._methods.repair import bounded_answer
@@ -191,11 +191,13 @@ def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answ
     strategy = choose(problem, survey, settings)
     run.method = strategy.method
     run.lap("setup")
+    guess = None
     if start is not None and settings.method in (None, "simplex") and not settings.tunes_the_loop:
-        start, basis = from_earlier_plan(problem, start, run)
-        if basis is not None:
+        earlier = from_earlier_plan(problem, start, run)
+        if isinstance(earlier, Handover):
             run.method = "simplex"
-            return finish_from(problem, run, basis)
+            return finish_from(problem, run, earlier)
+        guess, start = earlier, start._replace(v=earlier.v) if earlier else start
     left_to_us = settings.method is None and settings.tol is None and not settings.tunes_the_loop
     if left_to_us and problem.cost.size > tuning.SMALL and (basis := from_tied_entries(problem, run)):
         run.method = "simplex"
@@ -206,7 +208,7 @@ def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answ
         return finish_alone(problem, run, start)
     job = Job(problem, survey, run, settings.options, strategy.method in ("pins", "newton"), start)
     if settings.tol is None:
-        return to_vertex(job)
+        return to_vertex(job, guess)
     if settings.reg is None:
         return to_certified_gap(job, settings.tol)
     return to_tolerance(job, settings.reg, settings.tol, partial(_exact_potentials, settings, run))

@@ -27,101 +27,66 @@ FEW = 96  # points on a side: so few need no coarse start
 FEWEST_GROUPS = 16
 COARSEST = 96**2  # entries: the simplex solves so few at once, however far apart their clusters lie
 LONG_STEP = 12  # a side this many times the larger skips a level, since the other's potentials change little
-LEVEL_SPREAD = 30.0  # at which a level is lifted; a broader plan lifts more smoothly
-LEVEL_ERROR = 0.04  # mass that a level leaves astray is far dearer to move on the next
-UNSOLVED = 4  # times that error: such a level is solved exactly before it is lifted
-STRANDED = 2000  # and so is a small one on which an island lacks a node's weight, or one part in this many
-LIFT_COOLING = 3.5  # the transform is this much colder than its level, since uneven temperatures roughen it
-LIFT_CUTOFF = 7.0  # temperatures that the soft c-transform looks through
-LEVEL_COOLING = 3.5  # the expected fall of a temperature from one level to the next
-MOST_LEVEL_COOLING = 5.5  # its largest fall: under ties and along rays, gaps fall faster than errors do
 SAMPLED_ROWS = 4  # with no geometry, one row in this many gives the first potentials
-
-# Temperatures
-TAU = 0.11  # a row's first temperature, in gaps
-MOST_TAU = 0.1  # gaps, times the root of the number of columns: even rays need no more
-TIED_GAP = 1e-13  # cold starts: a smaller gap is a tie, blurred by rounding
-TIED_COARSE_START = 0.3  # cold starts: a coarsest level of ties must be hot enough to lift from
-TAU_RANGE = 16.0  # with no coarser level, how far below the median a temperature may be
-TAU_OUTLIER = 100.0  # and how far above
-FITTED = True  # whether each row's temperature follows its own gap
-EVENNESS = 0.85  # of the mean temperature of a row's rivals for the same columns: the least that it may have
 COLD_START = 0.25  # the first temperature with nothing to go by, in typical costs
-COOLING = 1.65  # the fall of the temperatures in one step on a shortlist; one Newton step can follow it
-CALM_COOLING = 2.0  # the same while the plan is broad and no more than CALM_LAGGING of it lags
-CALM_LAGGING = 1e-3
-LATTICE_FLOOR = 0.15  # steps of a lattice of costs: below this only exact ties still hold mass
-TIED = 0.8  # a step that keeps this share of the cycles shows ties
-LATTICE_CYCLES = 1.5  # above these, the cycles of rays fall slowly too, and ties must keep this share:
-BROADLY_TIED = 0.97
-FEWEST_TIES = 0.15  # cycles: fewer fall slowly in any case
-TIE_NOISE = 1.0  # temperatures, added to the listed costs to break ties
+EPS_PER_GAP = 0.1  # and the one that follows a coarse start, in gaps of its last level
 SMALLEST_EPS = 1e-300
-SOFTEST_PENALTY = 20.0  # temperatures: a weaker penalty is raised to this, and reached as the plan cools
-TARGET_RISE = 3.0  # e-folds by which a penalised target may exceed that of its group
-TARGET_GROWTH = 3.0  # the most by which a target multiplies in one step, once it exceeds its weight
-LEAST_TARGET = 3e-3  # of the mean, on a side of CACHED nodes: lighter suppliers would cause wild steps
-LEAST_SLOPE = 0.1  # of its weight: Newton takes a lighter target to be this quick to rise
-TARGET_FALL = 0.2  # the least share of its mass that a target keeps in one step
-TARGET_REACH = 3.0  # penalties: a longer move of a potential is cut to its logarithm
-
-# The shortlist
-NEAREST = 18  # entries of each row
-TALL_SHORTENING = 0.4  # the power of the sides' ratio by which they are fewer, if rows outnumber columns
-FEWEST_NEAREST = 4
-LIGHTEST = 1e-6  # of the mean weight: lighter nodes are steered as if they were this heavy
-AUDIT_STRIDE = 32  # after a Newton step, one row in this many is priced against the whole cost
-FEWEST_AUDITED = 64  # rows
-MOST_AUDITS = 4  # after one step, while they show floods
-STALE_MARGIN = 1.0  # temperatures by which an unlisted entry must beat a row's best to make it stale
-STALE = 0.05  # the share of the rows that may be stale, on a side of CACHED nodes
-LEAST_STALE = 0.1  # of that share, once the plan is nearly a tree
-MOSTLY_STALE = 0.2  # above this share all rows are drawn again, which saves the pass that would find them
-FLOOD = 40.0  # times its weight: a column that unlisted rows would send so much is lowered instead
-FLOOD_WITNESSES = 2  # audited rows that could want one column by chance
-SUPPLIERS = 6  # rows that are listed for each starved or lowered column
-
-# Steps on the shortlist. See cpp/listed/newton.hpp for fills and lags.
-SWEEPS = 8  # at most, in one round
-MOMENTUM = 0.7
-MOST_SWEEP_ROUNDS = 6  # in one proximal step, if Newton is not to follow
-THETA_PER_CYCLE = 0.025  # the fill below which the Hessian only samples entries, over the plan's cycles
-LISTED_THETAS = (5e-4, 0.1)  # its range
-WILD_LAGGING = 0.005  # the lagging share that halves it
-BRIDGE_FILL = 0.1  # see cpp/listed/islands.hpp
-STEP_CG_TOL = 0.07
-JACOBI_STEPS = 60  # CG steps that cost as much as a Cholesky factor and its own steps
-TREE_LIKE = 0.35  # cycles below which a factor is cheap and Jacobi is slow
-WIDE = 4  # columns for each row, from which Jacobi stays quick
-MOST_LAGGING = 0.1  # the lagging share above which v has overshot too far to audit
-LAG_WEIGHT = 0.6  # of the lagging share, as it counts towards a step's error
-PASSING_ERROR = 0.09  # enough for a proximal step that is not the last
-PROGRESS = 0.8  # the fall in error that counts as progress
-MOST_MISSES = 3  # Newton steps in a row without any
-MOST_STEPS = 8  # Newton steps in one proximal step
-LOST = 0.11  # the marginal error after a level's first step at which it starts again, hotter
-RETRY_HEAT = 4.0  # by this factor
-RAY_CYCLES = 5.5  # a narrower plan is astray between clusters, not along rays, and heat does not help it
-MOST_RETRIES = 2
-FAILED = 0.3  # the marginal error at which further cooling would only do harm
-PIVOTABLE = 1.0  # cycles below which pivots cost less than mending a loop that diverges
-MOST_STAGES = 60
-
-# The handover to the finish, on a side of CACHED nodes. Pivots grow dearer with size; Newton steps do not.
-CACHED = 4096
-HANDOVER_CYCLES = 1.0
-HANDOVER_SPREAD = 2.7  # for an assignment problem, whose plan falls apart before it is a tree
-CYCLES_GROWTH = 0.85  # the power of the size by which the cycles left to the finish fall
-SLENDER_GROWTH = 0.25  # the same for the ratio of the sides
-STEP_ERROR = 0.1  # of the last proximal step
-ERROR_GROWTH = 0.5  # the power of the size by which that falls
-PENALISED_CARE = 4.0  # the unbalanced finish has dearer pivots, so its start is this much closer
-VERTEX_ROUNDS = 2  # of the balanced finish, before the unbalanced one takes over
+VERTEX_ROUNDS = 1  # of the finish on a coarse level, once its plan is feasible
+MOST_ROUNDS = 20
 GUESS_ALLOWANCE = 1e-12  # of the total: the imbalance that a finish may drop, if its answer is only a guess
-DROP = 150.0  # temperatures: deficits that are lowered far at once take the fewest pivots
-LATTICE_SPREAD = 3.0  # a plan that stays broader than this has ties, which a lattice of costs may explain
+
+# The list
+NEAREST = 14  # entries of each row, beside those that it inherits
+SPARE = 2.0  # times as many, where that may save a dear pass
+SHORTENING = 0.4  # the power of the sides' ratio by which they are fewer, for each node of the longer side
+FEWEST_NEAREST = 4
+FEWEST_SUPPLIERS = 4  # a column that fewer rows list
+SUPPLIERS = 4  # is given its best few
+SUPPLIER_FILL = 0.03
+LIGHTEST = 1e-9  # of the mean weight: lighter nodes are steered as if they were this heavy
+AUDIT_STRIDE = 32  # after a step, one row in this many is priced against the whole cost
+FEWEST_AUDITED = 64  # rows
+STALE = 0.05  # the share of the rows that may be stale
+LEAST_STALE = 0.2  # of that share, once the plan is nearly a forest
+MOST_STALE = 0.1  # with more, the plan is not handed over however narrow it is
+CROWDING = 0.5  # if the stale rows of a sample want fewer columns each, those may be at fault
+ENTERING_SLACK = 0.3  # of a violation: how much further a potential is lowered
+ENTERING = 8  # entries of a stale row
+
+# Steps on the list
+HEAT = 0.15  # a row's first temperature, in gaps
+SWEEPS = 8
+COOLING = 0.5  # the fall of mu that a step aims at
+OUTLIERS = 0.02  # the share of the entries that a step need not keep positive
+FEWEST_OUTLIERS = 0.003
+CARE = 20.0  # how fast that share falls as stale rows add up, since wild steps are what stales them
+HARMLESS = 0.03  # a stale share that does not count
+MEMORY = 0.3  # of a level's stale rows, for the next
+MOST_STALLS = 5
+MOST_STEPS = 30  # on one level
+SLACK_PER_GAP = 0.2  # of a used entry, at the first step
+STEP_CG_TOL = 0.06
+JACOBI_STEPS = 30  # CG steps that cost as much as a Cholesky factor and its own steps
+TREE_LIKE = 1.0  # cycles below which a factor is cheap and Jacobi is slow
+TIED = 0.02  # a step that removes a smaller share of the cycles shows ties,
+SLOW = 0.2  # and so does this share,
+COLD = 0.1  # once mu is below this
+FEWEST_TIES = 0.15  # cycles: fewer fall slowly in any case
+TIE_NOISE = 3.0  # temperatures, taken off the listed costs to break ties
+SOFTEST_PENALTY = 2.0  # gaps: a weaker penalty is raised to this, and reached as the last level cools
+LEAST_TARGET = 2e-3  # of its weight, for a penalised node
+
+# The handover to the finish, on a side of CACHED nodes
+CACHED = 4096
+HANDOVER_CYCLES = 1.2
+CYCLES_GROWTH = 0.95  # the power of the size by which the cycles left to the finish fall
+SLENDER_GROWTH = 0.25  # the same for the ratio of the sides
+HANDOVER_GAP = 1e-2  # the relative gap at which steps on the whole cost hand over
+REPAIRED_FILL = 0.2  # of the mean listed mass: a solve that ends early drops lighter entries
+DROP = 1e4  # temperatures: deficits that are lowered far at once take the fewest pivots
 
 # Steps on the whole cost
+PROGRESS = 0.8  # the fall in error that counts as progress
 ENTROPIC_COOLING = 3.0
 CERTIFIED_COOLING = 2.0  # the gap falls about as fast as eps, so longer steps would overshoot `tol`
 STAGE_ERROR = 0.02  # an entropic solve cools once its marginal error is this small
@@ -170,7 +135,10 @@ WARM_BLUR = 1e-6  # the marginal error from rounding, beyond which an entropic s
 PROBED = 48  # rows
 VARIED = 0.95  # the variety of the columns that those rows want, near an optimum
 CROWDED = 0.89  # and too far from any
-WARM_ERROR = 0.06  # the marginal error after a round of sweeps, above which a cold start is quicker
+WARM_MISFIT = 0.3  # the marginal error up to which an earlier plan can stand for a coarse start
+WARM_SLACK = 1.0  # gaps: and the mean reduced cost of its entries
+WARM_HEAT = 2.0  # the first temperature, over the sum of those two
+LEAST_HEAT = 0.01
 BASIS_MISFIT = 0.02  # the marginal error up to which an earlier plan can be the first basis
 BASIS_SLACK = 0.3  # gaps: and the mean reduced cost of its entries
 BASIS_EPS = 0.003  # gaps: the least temperature of the list that goes with it
@@ -178,12 +146,11 @@ BASIS_NEAREST = 10  # entries of each row on that list
 
 # What the ablation benchmark switches off, in turn.
 ABLATIONS: dict[str, dict[str, Any]] = {
-    "one temperature": {"FITTED": False},
-    "no bridges": {"BRIDGE_FILL": 0.0},
+    "no sweeps": {"SWEEPS": 0},
+    "no suppliers": {"FEWEST_SUPPLIERS": 0},
     "no audits": {"STALE": 1e9},
-    "no lowering of floods": {"FLOOD": 1e300},
+    "no lowering of columns": {"CROWDING": 0.0},
+    "no care after stale rows": {"CARE": 0.0},
     "no breaking of ties": {"TIE_NOISE": 0.0},
-    "no hotter restart": {"MOST_RETRIES": 0},
-    "no momentum": {"MOMENTUM": 0.0},
-    "Jacobi alone": {"JACOBI_STEPS": MOST_CG_STEPS, "TREE_LIKE": 1e-9},
+    "Jacobi alone": {"JACOBI_STEPS": MOST_CG_STEPS, "TREE_LIKE": -1.0},
 }

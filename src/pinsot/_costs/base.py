@@ -56,6 +56,8 @@ class Cost(ABC):
 
     shape: tuple[int, int]
     bytes_moved = 0  # between processes
+    is_a_distance = False  # so no entry is negative
+    passes_are_cheap = False  # a row costs little more than the entries that it keeps
     on_a_line = False  # both sides are sorted points on a line, and the cost is convex in their distance
 
     @abstractmethod

@@ -51,6 +51,11 @@ def row_maxima(entries: _core.Entries, v: Floats) -> Floats:
     return np.where(np.diff(entries.starts) > 0, maxima, -np.inf)
 
 
+def row_minima(entries: _core.Entries, v: Floats) -> Floats:
+    """The least listed ``C_ij - v_j`` of each row, or +inf."""
+    return _core.price(_core.sparse_source(entries), v, np.full(entries.starts.size - 1, np.inf), 0, 1).least
+
+
 def _rebuild(starts: Indices, columns: Indices, values: Floats, width: int) -> SparseCost:
     return SparseCost(_core.Entries(starts, columns, values, width))
 
@@ -111,6 +116,12 @@ class SparseCost(NativeCost):
         bad = ~(self.entries.values > -np.inf)
         if bad.any():
             yield rows_of(self.entries.starts)[bad], self.entries.columns[bad], self.entries.values[bad]
+
+
+def with_costs(entries: _core.Entries, cost: Cost) -> _core.Entries:
+    """The same pairs, with their costs as values."""
+    costs = cost.pairs(rows_of(entries.starts), entries.columns) if entries.size else entries.values
+    return _core.Entries(entries.starts, entries.columns, costs, entries.width)
 
 
 def with_more_entries(

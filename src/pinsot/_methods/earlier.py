@@ -1,4 +1,4 @@
-"""A warm start from an earlier answer's plan, which is the first basis if it is still nearly optimal."""
+"""A warm start from an earlier plan: the first basis if it is still nearly optimal, or else a list."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from pinsot import _core
 from pinsot import _tuning as tuning
 from pinsot._costs.sparse import rows_of, with_more_entries
 from pinsot._methods.answer import Handover, WarmStart
+from pinsot._methods.barrier import Guess
 from pinsot._methods.dual import bulk
 from pinsot._methods.run import Run
 from pinsot._methods.starts import fit_of
@@ -17,19 +18,21 @@ from pinsot._problem import Problem
 from pinsot._types import Floats
 
 
-def _with_todays_costs(problem: Problem, start: WarmStart) -> tuple[_core.Entries, Floats] | None:
-    """The plan's entries and their shares of its mass. None if it no longer fits the weights, or the cost."""
+def _with_todays_costs(problem: Problem, start: WarmStart) -> tuple[_core.Entries, Floats, float] | None:
+    """The plan's entries, their shares of its mass, and its marginal error. None if it no longer fits."""
     if start.plan is None or problem.penalties is not None:
         return None
     starts, columns, masses = start.plan
     rows, shares = rows_of(starts), masses / masses.sum()
     sides = (rows, problem.a), (columns, problem.b)
     misfit = sum(np.abs(np.bincount(nodes, shares, w.size) - w / problem.total).sum() for nodes, w in sides)
-    if not misfit <= tuning.BASIS_MISFIT / bulk(problem.cost.shape):
+    if not misfit <= tuning.WARM_MISFIT:
         return None
     costs = problem.cost.pairs(rows, columns)
     return (
-        (_core.Entries(starts, columns, costs, problem.b.size), shares) if np.isfinite(costs).all() else None
+        (_core.Entries(starts, columns, costs, problem.b.size), shares, misfit)
+        if np.isfinite(costs).all()
+        else None
     )
 
 
@@ -42,29 +45,41 @@ def _tight_potentials(
     return finish.basis_v()
 
 
-def from_earlier_plan(problem: Problem, start: WarmStart, run: Run) -> tuple[WarmStart, Handover | None]:
-    """The start with the best v that its plan gives, and the first basis if no loop is needed."""
+def _slack(problem: Problem, plan: _core.Entries, v: Floats, threads: int) -> tuple[float, float]:
+    """How far the plan's entries lie above their rows' best, in gaps; and the gap."""
+    fit = fit_of(problem.cost, problem.a, problem.b, v, threads)
+    first = plan.starts[fit.rows].clip(max=plan.size - 1)
+    slack = float(np.mean(plan.values[first] - v[plan.columns[first]] - fit.least))
+    return (
+        slack / fit.gap if tuning.SMALLEST_EPS < fit.gap < math.inf and slack < math.inf else math.inf
+    ), fit.gap
+
+
+def from_earlier_plan(problem: Problem, start: WarmStart, run: Run) -> Handover | Guess | None:
+    """A basis if no loop is needed, a guess if no coarse start is, or else None."""
     if (found := _with_todays_costs(problem, start)) is None:
-        return start, None
-    (plan, shares), cost, a, b, threads = found, problem.cost, problem.a, problem.b, run.threads
+        return None
+    (plan, shares, misfit), cost, a, b, threads = found, problem.cost, problem.a, problem.b, run.threads
     v = _tight_potentials(problem, plan, shares, start.v, threads)
     if not np.isfinite(v).all():
-        return start, None
-    fit = fit_of(cost, a, b, v, threads)
-    first = plan.starts[fit.rows].clip(max=plan.size - 1)  # any entry of a row serves, since all are tight
-    slack = float(np.mean(plan.values[first] - v[plan.columns[first]] - fit.least))
+        return None
+    slack, gap = _slack(problem, plan, v, threads)
     run.lap("setup")
-    if fit.variety >= tuning.VARIED:
-        start = start._replace(v=v)
-    if not (
-        tuning.SMALLEST_EPS < fit.gap < math.inf and slack <= tuning.BASIS_SLACK * fit.gap / bulk(cost.shape)
-    ):
-        return start, None
-    eps = max(slack, tuning.BASIS_EPS * fit.gap)
-    drawn = cost.shortlist(
-        v, a / problem.total, b / problem.total, np.full(a.size, eps), tuning.BASIS_NEAREST, threads
-    )
-    listed, masses = with_more_entries(plan, shares, drawn)
-    run.counts["passes"] += 1
-    run.lap("shortlist")
-    return start, Handover(listed, masses, v, tuning.DROP * eps)
+    if slack * bulk(cost.shape) <= tuning.BASIS_SLACK and misfit * bulk(cost.shape) <= tuning.BASIS_MISFIT:
+        eps = max(slack, tuning.BASIS_EPS) * gap
+        drawn = cost.shortlist(
+            v, a / problem.total, b / problem.total, np.full(a.size, eps), tuning.BASIS_NEAREST, threads
+        )
+        run.counts["passes"] += 1
+        run.lap("shortlist")
+        return Handover(*with_more_entries(plan, shares, drawn), v, tuning.DROP * eps)
+    # Errors add up along the paths of a large tree, but not on a side that has not moved.
+    from_u = start.v.copy()
+    from_u[plan.columns] = plan.values - start.u[rows_of(plan.starts)]
+    for other in (start.v, from_u):
+        if (other_slack := _slack(problem, plan, other, threads)[0]) < slack:
+            v, slack = other, other_slack
+    if not slack <= tuning.WARM_SLACK:
+        return None
+    heat = min(max(tuning.WARM_HEAT * (slack + misfit), tuning.LEAST_HEAT), tuning.HEAT)
+    return Guess(v, _core.Entries(plan.starts, plan.columns, shares, b.size), heat)

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from pinsot import _core
+from pinsot import _tuning as tuning
 from pinsot._certificate import Candidate, certify
+from pinsot._certificate.potentials import Potentials
 from pinsot._costs.base import Cost
 from pinsot._costs.dense import DenseCost
 from pinsot._methods.answer import Answer, Handover, Start
@@ -79,13 +81,14 @@ def _feasible_rounds(problem: Problem, finish: _core.Finish, run: Run) -> Iterat
 
 
 def run_finish(problem: Problem, finish: _core.Finish, run: Run) -> Answer:
-    outcome = RUNNING
+    outcome, proven = RUNNING, None
     run.lap("simplex")
-    if not (finish.started() and run.halted):
-        for outcome in _feasible_rounds(problem, finish, run):
+    with run.interruptible(tuning.GRACE / 4):
+        for outcome in () if finish.started() and run.halted else _feasible_rounds(problem, finish, run):
             if outcome == _core.Outcome.overflow:
                 raise problem.overflow()
             _record(finish, run)
+            proven = Potentials(finish.u, finish.v) if run.seconds_left < np.inf else None
     if outcome == OPTIMAL:
         finish.complete(problem.cost.pricer, run.threads)
     _count(finish, run)
@@ -95,12 +98,25 @@ def run_finish(problem: Problem, finish: _core.Finish, run: Run) -> Answer:
         return answer
     status = run.stop if outcome == RUNNING and run.stop else Status.STALLED
     feasible = make_feasible(problem, (plan.starts(), plan.columns, plan.masses))
-    return bounded_answer(problem, status, feasible, candidate.v, run)
+    return bounded_answer(problem, status, feasible, candidate.v, run, proven=proven)
+
+
+def _unfinished(problem: Problem, run: Run, status: Status, start: Handover) -> Answer:
+    """Bounds from the heavier entries of an iterate."""
+    used = np.flatnonzero(start.masses > tuning.REPAIRED_FILL / start.masses.size)
+    plan = (
+        np.searchsorted(used, start.costs.starts),
+        start.costs.columns[used],
+        problem.total * start.masses[used],
+    )
+    return bounded_answer(problem, status, make_feasible(problem, plan), start.v, run)
 
 
 def finish_from(problem: Problem, run: Run, start: Handover | None) -> Answer:
     if problem.penalties is not None:
         return finish_unbalanced(problem, run, start)
+    if start is not None and run.stop:
+        return _unfinished(problem, run, run.stop, start)
     finish = new_finish(problem, run.threads)
     if start is not None:
         finish.start_from_masses(*start)

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pinsot import _tuning as tuning
 from pinsot._penalties import Penalties
 from pinsot._types import Floats, dot
 
@@ -65,11 +64,6 @@ class Marginals:
                 self.a[self.a < LOST] = self.b[self.b < LOST] = 0.0
             self.log_b = np.log(self.b)
         self.fixed = Targets(self.a, self.b, EXACT)
-
-    def loose(self) -> Marginals:
-        """For single precision, which cannot hold the lightest weights."""
-        a, b = self.totals[0] * self.a, self.totals[1] * self.b
-        return Marginals(a, b, self.penalties if self.penalised else None, tuning.LIGHTEST)
 
     def _floored(self, shares: Floats) -> Floats:
         floor = self._lightest / shares.size

@@ -10,9 +10,10 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from pinsot import _core
+from pinsot import _tuning as tuning
 from pinsot._certificate import Candidate, Tolerance, certify, coupling_of, measured
 from pinsot._certificate.objective import sums_of
-from pinsot._certificate.potentials import completed
+from pinsot._certificate.potentials import Potentials, completed
 from pinsot._costs.sparse import rows_of
 from pinsot._methods.answer import Answer, PlanEntries
 from pinsot._methods.run import Run
@@ -106,15 +107,8 @@ def dual_from(problem: Problem, v: Floats, run: Run, columns: NDArray[np.bool_] 
     return Dual(u, v, dot(a, u) + dot(b, np.where(columns, v, 0.0)))
 
 
-def bounded_answer(
-    problem: Problem,
-    status: Status,
-    plan: _core.Coupling | None,
-    v: Floats,
-    run: Run,
-    tolerance: Tolerance | None = None,
-) -> Answer:
-    """The plan, if any, with feasible, centred potentials near `v`. It is optimal if within `tolerance`."""
+def _feasible_near(problem: Problem, v: Floats, run: Run) -> Potentials:
+    """Centred potentials that are feasible for every pair."""
     a, b = problem.a, problem.b
     if (unset := (b > 0) & (v == -np.inf)).any():  # a finish leaves out the lightest columns
         u = dual_from(problem, v, run, (b > 0) & ~unset).u
@@ -122,9 +116,35 @@ def bounded_answer(
         v = np.where(unset, np.where(least < np.inf, least, 0.0), v)
     dual = dual_from(problem, unshifted(v, b), run)
     # A shift rounds each potential, so u is found again after it.
-    u, v, bound = dual_from(problem, dual.v + (2 * dot(a, dual.u) - dual.bound) / (2 * problem.total), run)
-    u, v = completed(problem, u, v, run)
+    u, v, _ = dual_from(problem, dual.v + (2 * dot(a, dual.u) - dual.bound) / (2 * problem.total), run)
+    return completed(problem, u, v, run)
+
+
+def _best_potentials(problem: Problem, v: Floats, run: Run, proven: Potentials | None) -> Potentials:
+    """The best of those near `v`, those near zero and `proven`, as far as the time limit allows."""
+    (m, n), found = problem.cost.shape, []
+    if problem.cost.is_a_distance:
+        found.append(Potentials(np.zeros(m), np.zeros(n)))
+    if proven is not None and all(np.isfinite(side).all() for side in proven):
+        found.append(proven)
+    for guess in (v, np.zeros(n)) if run.stop and v.any() else (v,):
+        with run.interruptible(tuning.GRACE if found else math.inf):
+            found.append(_feasible_near(problem, guess, run))
+    return max(reversed(found), key=lambda pair: dot(problem.a, pair.u) + dot(problem.b, pair.v))
+
+
+def bounded_answer(
+    problem: Problem,
+    status: Status,
+    plan: _core.Coupling | None,
+    v: Floats,
+    run: Run,
+    tolerance: Tolerance | None = None,
+    proven: Potentials | None = None,
+) -> Answer:
+    """The plan, if any, with the best feasible potentials to be had. It is optimal if within `tolerance`."""
+    u, v = _best_potentials(problem, v, run, proven)
     if plan is None:
-        return Answer(status, math.inf, math.inf, bound, math.inf, u, v, None)
+        return Answer(status, math.inf, math.inf, dot(problem.a, u) + dot(problem.b, v), math.inf, u, v, None)
     candidate = Candidate(plan, u, v, feasible=True)
     return (tolerance and certify(problem, candidate, run, tolerance)) or measured(problem, candidate, status)

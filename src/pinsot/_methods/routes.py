@@ -4,28 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from pinsot import _core
 from pinsot import _tuning as tuning
 from pinsot._certificate import Tolerance
 from pinsot._costs.kernel import stored
-from pinsot._methods import temperatures
-from pinsot._methods.answer import Answer, Start
+from pinsot._costs.sparse import with_costs, with_more_entries
+from pinsot._methods.answer import Answer, Handover, Start
+from pinsot._methods.barrier import Barrier, Guess
 from pinsot._methods.certified import CertifiedGap
 from pinsot._methods.dual import BreakdownError
 from pinsot._methods.entropic import Attempt, MarginalTolerance, is_symmetric
 from pinsot._methods.entropic_answer import empty_answer
 from pinsot._methods.finish import finish_from, require_feasible
 from pinsot._methods.flat import refined_if_flat
-from pinsot._methods.handover import NarrowPlan, aim_for_finish, handover_of, narrowed
-from pinsot._methods.listed import ListedDual, ListedIterate
 from pinsot._methods.marginals import Marginals
-from pinsot._methods.multiscale import Guess, first_temperatures
+from pinsot._methods.multiscale import vertex_for
 from pinsot._methods.pins import pins
-from pinsot._methods.repair import bounded_answer, make_feasible
 from pinsot._methods.run import Run
 from pinsot._methods.starts import unaided_guess, warm_potentials
 from pinsot._methods.stopping import is_prescribed
@@ -35,7 +33,7 @@ from pinsot._options import Options
 from pinsot._problem import Problem
 from pinsot._result import Status
 from pinsot._types import Floats
-from pinsot._unbalanced import balanced_vertex, bounded_unbalanced, require_reachable
+from pinsot._unbalanced import bounded_unbalanced, require_reachable
 
 
 class Job(NamedTuple):
@@ -49,12 +47,6 @@ class Job(NamedTuple):
     @property
     def cold_eps(self) -> float:
         return tuning.COLD_START * self.survey.typical
-
-
-class ListedStart(NamedTuple):
-    dual: ListedDual
-    v: Floats
-    eps: Floats
 
 
 def _marginals(job: Job) -> Marginals | None:
@@ -79,15 +71,17 @@ def _marginals(job: Job) -> Marginals | None:
 
 def _first_iterate(job: Job, marginals: Marginals, floor: float) -> tuple[Floats, float]:
     """v and one temperature for the whole cost: the caller's eta if there is one, and at least `floor`."""
-    problem, survey, run, options, newton, _ = job
+    problem, survey, run, options = job[:4]
     floor = max(float(options.eta or 0), floor)
     if marginals.penalties.columns < tuning.SWINGING_PENALTY * floor:  # sweeps then forget any start at once
         return np.zeros(problem.b.size), floor
-    guess = unaided_guess(problem.cost, marginals, survey, run, options, newton, floor)
-    if guess is None or guess.inherited is None:
-        v = np.zeros(problem.b.size) if guess is None else guess.v
-        return v, floor if options.eta else max(job.cold_eps, floor)
-    return guess.v, floor if options.eta else max(temperatures.typical(guess.inherited), floor)
+    guess = None
+    if floor < 2 * job.cold_eps and options.coarse_start:  # a broader plan takes only a few sweeps
+        loose = Marginals(marginals.a, marginals.b, problem.penalties, tuning.LIGHTEST)
+        guess = unaided_guess(problem.cost, loose, survey, run, options)
+    v = np.zeros(problem.b.size) if guess is None else guess.v
+    eps = tuning.EPS_PER_GAP * guess.gap if guess and guess.plan and guess.gap else job.cold_eps
+    return v, floor if options.eta else max(eps, floor)
 
 
 def _with_second_try(job: Job, attempt: Callable[[Answer | None], Answer | None]) -> Answer:
@@ -181,73 +175,64 @@ def to_certified_gap(job: Job, tol: float) -> Answer:
     return _with_second_try(job, attempt)
 
 
-def _listed_start(job: Job, marginals: Marginals, guess: Guess | None) -> ListedStart:
+def _first_guess(job: Job, marginals: Marginals) -> Guess:
+    """A coarse start if there is one: potentials alone do not tell which entries must cross a gap."""
+    problem, survey, run, options, _, start = job
+    guess = unaided_guess(problem.cost, marginals, survey, run, options)
+    if start is not None and (guess is None or guess.plan is None):
+        v = warm_potentials(problem.cost, problem.a, problem.b, run, start.u, start.v)
+        guess = guess if v is None else Guess(v, gap=survey.typical)
+    return guess or Guess(np.zeros(problem.b.size))
+
+
+def _by_burgs_entropy(job: Job, guess: Guess | None) -> Handover | None:
+    """Loose steps on a list. If a limit ends them, the iterate so far."""
     problem, survey, run, options = job[:4]
-    dual = ListedDual(problem.cost, marginals.loose(), run, options, coarser=guess.coarser if guess else None)
-    if guess is not None and not options.eta:
-        floor = max(tuning.SMALLEST_EPS, tuning.LATTICE_FLOOR * survey.lattice)
-        return ListedStart(dual, guess.v, first_temperatures(dual, guess, job.cold_eps, floor, run))
-    v = np.zeros(problem.b.size) if guess is None else guess.v
-    eps = np.full(problem.a.size, float(options.eta or job.cold_eps))
-    dual.lister.draw(v, dual.marginals.a, dual.marginals.b, eps)
-    return ListedStart(dual, v, eps)
-
-
-def _warm_listed_start(job: Job, marginals: Marginals) -> ListedStart | None:
-    """None unless a few sweeps nearly mend the caller's potentials.
-
-    An error that they leave lies too far away for the list to reach, and a coarse start is quicker.
-    """
-    problem, run, start = job.problem, job.run, job.start
-    v = start and warm_potentials(problem.cost, problem.a, problem.b, run, start.u, start.v)
-    if v is None:
+    marginals = Marginals(problem.a, problem.b, problem.penalties, tuning.LIGHTEST)
+    level = None
+    with run.interruptible():
+        level = Barrier(problem.cost, marginals, guess or _first_guess(job, marginals), job.cold_eps, run)
+        level.narrow(options, problem.total, problem.is_assignment() and problem.penalties is None)
+    if level is None:
         return None
-    dual, v, eps = _listed_start(job, marginals, Guess(v))
-    point = dual.sinkhorn(dual.evaluate(v, eps, tuning.STEP_ERROR))
-    return ListedStart(dual, point.v, eps) if point.error <= tuning.WARM_ERROR else None
+    (u, v), targets, temperature = level.potentials, level.targets, level.temperature
+    handover = level.handover()
+    if problem.penalties is None:
+        return handover._replace(v=survey.snap_to_lattice(v, temperature))
+    # The unbalanced finish finds masses from arcs, so a few wrong arcs would upset them all.
+    with run.interruptible():
+        plan = vertex_for(problem.cost, targets, handover, run).plan
+        costs, masses = with_more_entries(with_costs(plan, problem.cost), plan.values, handover.costs)
+        handover = handover._replace(costs=costs, masses=masses)
+    return handover._replace(v=v + marginals.shift(u, v, targets.penalties)[0])
 
 
-def _steer(job: Job, marginals: Marginals) -> ListedIterate:
-    problem, survey, run, options, newton, _ = job
-    cost, floor = problem.cost, options.eta or tuning.SMALLEST_EPS
-    dual, v, eps = _warm_listed_start(job, marginals) or _listed_start(
-        job, marginals, unaided_guess(cost, marginals, survey, run, options, newton, floor)
+def _by_shannons_entropy(job: Job) -> Handover | None:
+    """The paper's steps on the whole cost, for the options and the method that speak of them."""
+    answer = to_certified_gap(job, tuning.HANDOVER_GAP)
+    if answer.plan is None or not answer.plan[2].any():
+        return None
+    starts, columns, masses = answer.plan
+    plan = _core.Entries(starts, columns, masses / masses.sum(), answer.v.size)
+    return Handover(
+        with_costs(plan, job.problem.cost), plan.values, answer.v, tuning.HANDOVER_GAP * job.cold_eps
     )
-    # Matching is not slowed by ties, as pivots are.
-    assignment = problem.is_assignment() and problem.penalties is None
-    aim = aim_for_finish(cost.shape, assignment)
-    if problem.penalties is not None:
-        aim = aim._replace(
-            error=aim.error / tuning.PENALISED_CARE, cycles=aim.cycles / tuning.PENALISED_CARE**1.5
-        )
-    if assignment and options.eta is None:
-        aim = aim._replace(floor=max(aim.floor, tuning.LATTICE_FLOOR * survey.lattice))
-    break_ties = None if assignment else dual.break_ties
-    return narrowed(dual, partial(NarrowPlan, run, options, newton, aim, problem.total, break_ties), v, eps)
 
 
-def to_vertex(job: Job) -> Answer:
-    """The exact problem: loose steps on a shortlist, and then the finish."""
-    problem, survey, run = job[:3]
-    marginals = Marginals(problem.a, problem.b, problem.penalties)
+def to_vertex(job: Job, guess: Guess | None = None) -> Answer:
+    """The exact problem: proximal steps, and then the finish."""
+    options = job.options
+    entropic = (
+        options.eta,
+        options.rho,
+        options.sinkhorn_tol,
+        options.max_sinkhorn,
+        options.newton_tol,
+        options.max_newton,
+    )
+    on_a_list = job.newton and options.schedule == "geometric" and all(option is None for option in entropic)
     try:
-        point = _steer(job, marginals)
+        handover = _by_burgs_entropy(job, guess) if on_a_list else _by_shannons_entropy(job)
     except BreakdownError:
-        return finish_from(problem, run, None)
-    v, mass = point.v, problem.total
-    if problem.penalties is not None:
-        t, log_mass = marginals.shift(point.u, v, point.targets.penalties)
-        v, mass = v + t, float(np.exp(min(log_mass, 700)))
-    elif point.shape.spread > tuning.LATTICE_SPREAD:
-        v = survey.snap_to_lattice(v, point.temperature)
-    handover = handover_of(point)._replace(v=v)
-    targets = point.targets
-    del point  # its plan is the size of the list
-    if problem.penalties is not None and not run.stop:
-        handover = balanced_vertex(problem.cost, handover, targets, run)
-    if not run.stop:
-        return finish_from(problem, run, handover)
-    plan = handover.costs.starts, handover.costs.columns, mass * handover.masses
-    if problem.penalties is not None:
-        return bounded_unbalanced(problem, run.stop, plan, v, run)
-    return bounded_answer(problem, run.stop, make_feasible(problem, plan), v, run)
+        handover = None
+    return finish_from(job.problem, job.run, handover)

@@ -46,6 +46,7 @@ class Run:
         self.hessian_size = 0
         self.capped = False  # whether a loop has reached `Options.max_outer`
         self.section: str | None = None  # takes the time of every phase, while set
+        self.stage: str | None = None  # of the section, for `verbose`
         self._max_iter, self._callback, self._verbose = max_iter, callback, verbose
         self._start = self._lap = perf_counter()
         self._deadline = math.inf if time_limit is None else self._start + time_limit
@@ -59,7 +60,7 @@ class Run:
         self.seconds[self.section or phase] += now - self._lap
         self._lap = now
         if self._verbose and now > self._shown + 1:
-            self._show(f"{self.section or phase:<9}")
+            self._show(f"{self.section or phase:<9} {self.stage or ''}")
 
     @property
     def seconds_left(self) -> float:

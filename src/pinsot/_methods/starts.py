@@ -10,9 +10,10 @@ import numpy as np
 from pinsot import _tuning as tuning
 from pinsot._costs.base import Cost
 from pinsot._costs.sparse import row_maxima
+from pinsot._methods.barrier import Guess
 from pinsot._methods.dual import BreakdownError
 from pinsot._methods.marginals import Marginals
-from pinsot._methods.multiscale import Guess, coarse_guess
+from pinsot._methods.multiscale import coarse_guess
 from pinsot._methods.run import Run
 from pinsot._methods.survey import Survey
 from pinsot._options import Options
@@ -68,25 +69,23 @@ def _formless_guess(cost: Cost, survey: Survey, run: Run) -> Guess:
     u = part.price(np.zeros(n), np.full(rows.size, np.inf), 0, run.threads).least
     v = part.column_softmin(np.where(u < np.inf, u, -np.inf), 0.0, run.threads)
     run.counts["passes"] += 2 * rows.size / m
-    return Guess(np.where(np.abs(v) < tuning.GATE * survey.typical, v, 0.0))
+    return Guess(np.where(np.abs(v) < tuning.GATE * survey.typical, v, 0.0), gap=survey.typical)
 
 
 def unaided_guess(
-    cost: Cost, marginals: Marginals, survey: Survey, run: Run, options: Options, newton: bool, floor: float
+    cost: Cost, marginals: Marginals, survey: Survey, run: Run, options: Options
 ) -> Guess | None:
-    """None for a cold start. No temperature goes below `floor`."""
-    cold = tuning.COLD_START * survey.typical
-    # A plan as broad as at a cold start takes only a few sweeps.
-    if not (options.coarse_start and max(cost.shape) > tuning.FEW and survey.regular and floor < 2 * cold):
+    """None for a cold start."""
+    if not (options.coarse_start and max(cost.shape) > tuning.FEW and survey.regular):
         return None
     run.section = "coarse"
     try:
-        if survey.formless and floor == tuning.SMALLEST_EPS:
+        if survey.formless:
             return _formless_guess(cost, survey, run)
         inner = Options(preconditioner=options.preconditioner, cg_tol=options.cg_tol)
-        return coarse_guess(cost, marginals, run, inner, newton, cold, floor)
+        return coarse_guess(cost, marginals, run, inner, tuning.COLD_START * survey.typical)
     except BreakdownError:
         return None
     finally:
         run.lap("coarse")
-        run.section = None
+        run.section = run.stage = None

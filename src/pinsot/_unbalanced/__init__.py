@@ -4,10 +4,8 @@ from pinsot._certificate.objective import dual_objective, stranded_potentials
 from pinsot._unbalanced.bounds import bounded_unbalanced
 from pinsot._unbalanced.finish import finish_unbalanced
 from pinsot._unbalanced.reach import require_reachable
-from pinsot._unbalanced.vertex import balanced_vertex
 
 __all__ = [
-    "balanced_vertex",
     "bounded_unbalanced",
     "dual_objective",
     "finish_unbalanced",

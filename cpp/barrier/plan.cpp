@@ -1,0 +1,247 @@
+#include "barrier/plan.hpp"
+
+#include "barrier/sweeps.hpp"
+#include "barrier/tuning.hpp"
+#include "support/numerics.hpp"
+
+namespace pinsot {
+namespace {
+
+constexpr int kMostBlocks = 8;  // each has its own column sums to clear and add
+constexpr Index kSampledGaps = 512;
+constexpr double kGate = 1e4;          // times `tied_gap`: such a gap reaches entries that no plan will use
+constexpr double kTie = 4 * kEpsilon;  // of the terms of a reduced cost
+
+struct Listed {
+  Index column;
+  double cost, mass, slack, temperature;
+};
+
+float stored(double x) { return static_cast<float>(std::clamp<double>(x, kLeastStored, kMostStored)); }
+
+void append_row(const Buffer<Listed>& row, Index padding, Block& block) {
+  for (Offset first = 0; first < length(row); first += 4) {
+    Quad quad{{}, {padding, padding, padding, padding}, {}, four(1), {}};
+    for (int k = 0; k < 4 && first + k < length(row); ++k) {
+      const Listed& entry = row[first + k];
+      quad.costs[k] = entry.cost;
+      quad.columns[k] = entry.column;
+      quad.masses[k] = stored(entry.mass);
+      quad.slacks[k] = stored(entry.slack);
+      quad.temperatures[k] = stored(entry.temperature);
+    }
+    block.quads.push_back(quad);
+  }
+  block.starts.push_back(length(block.quads));
+}
+
+// Calls visit(entry) for each entry of a row.
+template <class Visit>
+void read_row(const Block& block, Index i, Index padding, Visit visit) {
+  for (const Quad *quad = block.begin(i), *end = block.end(i); quad != end; ++quad)
+    for (int k = 0; k < 4 && quad->columns[k] != padding; ++k)
+      visit(
+          Listed{quad->columns[k], quad->costs[k], quad->masses[k], quad->slacks[k], quad->temperatures[k]});
+}
+
+Marginal marginal_of(const double* weights, const double* targets, Index count, double scale) {
+  Marginal side{Buffer<Node>(count + 1), Buffer<double>(count), Buffer<double>(count)};
+  for (Index k = 0; k < count; ++k) {
+    side.weights[k] = scale * weights[k];
+    side.targets[k] = scale * targets[k];
+    side.nodes[k].target = static_cast<float>(side.targets[k]);
+  }
+  return side;
+}
+
+// Each row's gap, or zero for a tie. Sets its potential to its least C_ij - v_j.
+Buffer<double> measure_rows(const BarrierStart& start, Buffer<Node>& rows, int threads) {
+  const Entries& nearest = start.nearest;
+  Buffer<double> gaps(nearest.height(), 0.0);
+  parallel_ranges(nearest.height(), 2.0 * nearest.size() / nearest.height(), threads, [&](Range range) {
+    Buffer<double> levels;
+    for (Index i = range.begin; i < range.end; ++i) {
+      const Offset first = nearest.starts[i];
+      const auto count = static_cast<Index>(nearest.starts[i + 1] - first);
+      if (count == 0) continue;
+      levels.resize(3 * Offset{count} + kSlack);
+      double least = kInfinity;
+      double most = -kInfinity;
+      for (Index k = 0; k < count; ++k) {
+        levels[k] = nearest.values[first + k] - start.v[nearest.columns[first + k]];
+        least = std::min(least, levels[k]);
+        most = std::max(most, levels[k]);
+      }
+      if (count > start.gap_rank)
+        most = kth_smallest(levels.data(), count, start.gap_rank, levels.data() + count);
+      rows[i].potential = least;
+      gaps[i] = most - least > kTie * (std::abs(least) + std::abs(nearest.values[first])) ? most - least : 0;
+    }
+  });
+  return gaps;
+}
+
+double typical_gap(const Buffer<double>& gaps, const double* a, double tied_gap) {
+  Buffer<double> sample;
+  for (Offset i = 0; i < length(gaps); i += 1 + length(gaps) / kSampledGaps)
+    if (a[i] > 0) sample.push_back(gaps[i]);
+  if (sample.empty()) return tied_gap;
+  std::nth_element(sample.begin(), sample.begin() + length(sample) / 2, sample.end());
+  const double median = sample[sample.size() / 2];
+  return median > 1e-300 && median < kGate * tied_gap ? median : tied_gap;
+}
+
+}  // namespace
+
+BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
+    : m(start.nearest.height()),
+      n(start.nearest.width),
+      threads(thread_count),
+      theta(tuning::kHighestTheta),
+      rows(marginal_of(start.a, start.row_targets, m, m)),
+      columns(marginal_of(start.b, start.column_targets, n, m)),
+      temperatures(m) {
+  const Entries& nearest = start.nearest;
+  const Entries& inherited = start.inherited;
+  const Buffer<double> gaps = measure_rows(start, rows.nodes, threads);
+  gap = typical_gap(gaps, start.a, start.tied_gap);
+  unit = std::ldexp(1.0, std::ilogb(gap));
+  const double scale = 1 / unit;
+  for (Index j = 0; j < n; ++j) columns.nodes[j].potential = start.v[j];
+
+  blocks.resize(std::min(shard_count(4.0 * (nearest.size() + inherited.size()), 4.0 * n), kMostBlocks));
+  for_blocks([&](int number) {
+    Block& block = blocks[number];
+    const Range range = block.rows = shard_range(m, number, static_cast<int>(blocks.size()));
+    const auto count = [&](const Entries& entries) {
+      return entries.starts[range.end] - entries.starts[range.begin];
+    };
+    block.quads.reserve((count(nearest) + count(inherited)) / 4 + range.end - range.begin);
+    Buffer<Index> seen(n, -1);
+    Buffer<Listed> row;
+    for (Index i = range.begin; i < range.end; ++i) {
+      const double own_gap = scale * (gaps[i] > 0 ? std::max(gaps[i], tuning::kLeastGap * gap) : gap);
+      const double least = rows.nodes[i].potential;
+      const double temperature = temperatures[i] = stored(start.heat * own_gap);
+      row.clear();
+      const auto put = [&](Index j, double cost, double mass) {
+        const double slack = (cost - least - columns.nodes[j].potential) * scale;
+        if (std::exchange(seen[j], i) == i || !(slack < kMostStored) || columns.targets[j] == 0) return;
+        if (slack > tuning::kFarSlack * own_gap && mass > 0) {
+          row.push_back({j, cost, m * mass, slack / tuning::kFarFolds, 0});
+        } else {
+          const double kernel = std::exp(-static_cast<float>(std::clamp(slack / temperature, 0.0, 40.0)));
+          row.push_back({j, cost, -kernel * columns.targets[j], temperature, 0});
+        }
+      };
+      for (Offset e = inherited.starts[i]; e < inherited.starts[i + 1] && rows.targets[i] > 0; ++e)
+        put(inherited.columns[e], inherited.values[e], start.masses[e]);
+      for (Offset e = nearest.starts[i]; e < nearest.starts[i + 1] && rows.targets[i] > 0; ++e)
+        put(nearest.columns[e], nearest.values[e], 0);
+      double near = 0;
+      double far = 0;
+      for (const Listed& entry : row) (entry.mass < 0 ? near : far) += entry.mass;
+      const double share = std::max(rows.targets[i] - far, tuning::kLeastNear * rows.targets[i]) / near;
+      for (Listed& entry : row) entry.mass *= entry.mass < 0 ? share : 1;
+      append_row(row, n, block);
+    }
+  });
+  sweep_to_interior(*this, start.sweeps);
+}
+
+void BarrierPlan::for_blocks(const std::function<void(int)>& body) const {
+  parallel_for(static_cast<int>(blocks.size()), threads, [&](int number) {
+    poll_interrupt();
+    body(number);
+  });
+}
+
+Buffer<double> BarrierPlan::limits(const Index* asked, Index count) const {
+  Buffer<double> result(count);
+  parallel_ranges(count, 8, threads, [&](Range range) {
+    for (Index t = range.begin; t < range.end; ++t) {
+      const Index i = asked[t];
+      const auto block =
+          std::find_if(blocks.begin(), blocks.end(), [i](const Block& b) { return i < b.rows.end; });
+      double least = rows.nodes[i].potential;
+      read_row(*block, i, n, [&](const Listed& entry) {
+        least = std::min(least, entry.cost - columns.nodes[entry.column].potential);
+      });
+      result[t] = rows.targets[i] > 0 ? least - kTie * std::abs(least) : -kInfinity;
+    }
+  });
+  return result;
+}
+
+void BarrierPlan::add(const Entries& more, const double* row_drops, const double* column_drops) {
+  const double scale = 1 / unit;
+  for (Index j = 0; j < n; ++j) columns.nodes[j].potential -= column_drops[j];
+  for_blocks([&](int number) {
+    Block& block = blocks[number];
+    Block grown;
+    grown.rows = block.rows;
+    grown.quads.reserve(length(block.quads) + more.starts[block.rows.end] - more.starts[block.rows.begin]);
+    Buffer<Listed> row;
+    Buffer<Index> seen(n, -1);
+    for (Index i = block.rows.begin; i < block.rows.end; ++i) {
+      const double u = rows.nodes[i].potential -= row_drops[i];
+      row.clear();
+      read_row(block, i, n, [&](const Listed& entry) {
+        const double slack = entry.slack + (row_drops[i] + column_drops[entry.column]) * scale;
+        row.push_back({entry.column, entry.cost, entry.mass, slack, entry.temperature * slack / entry.slack});
+        seen[entry.column] = i;
+      });
+      for (Offset e = more.starts[i]; e < more.starts[i + 1]; ++e) {
+        const Index j = more.columns[e];
+        const double cost = more.values[e];
+        const double slack = std::max((cost - u - columns.nodes[j].potential) * scale, mu * temperatures[i]);
+        const double mass = tuning::kEnteringFill * std::min(rows.targets[i], columns.targets[j]);
+        if (seen[j] != i && slack < kMostStored && mass > 0)
+          row.push_back({j, cost, mass, slack, tuning::kEnteringFill * slack / mu});
+      }
+      append_row(row, n, grown);
+    }
+    block = std::move(grown);
+  });
+}
+
+void BarrierPlan::perturb(double size) {
+  for_blocks([&](int number) {
+    std::uint64_t seed = std::uint64_t{1} * number << 40;
+    Block& block = blocks[number];
+    for (Index i = block.rows.begin; i < block.rows.end; ++i)
+      for (Quad* quad = block.begin(i); quad != block.end(i); ++quad)
+        for (double& cost : quad->costs) cost -= size * unit * mu * temperatures[i] * uniform(++seed);
+  });
+}
+
+Entries BarrierPlan::read(Buffer<double>& masses) const {
+  Entries costs;
+  costs.width = n;
+  costs.starts.resize(Offset{m} + 1);
+  for_blocks([&](int number) {
+    const Block& block = blocks[number];
+    for (Index i = block.rows.begin; i < block.rows.end; ++i) {
+      const Offset quads = block.end(i) - block.begin(i);
+      const Index* last = quads ? block.end(i)[-1].columns : nullptr;
+      costs.starts[i + 1] = quads ? 4 * quads - std::count(last, last + 4, n) : 0;
+    }
+  });
+  for (Index i = 0; i < m; ++i) costs.starts[i + 1] += costs.starts[i];
+  costs.columns.resize(costs.size());
+  costs.values.resize(costs.size());
+  masses.resize(costs.size());
+  for_blocks([&](int number) {
+    const Block& block = blocks[number];
+    Offset e = costs.starts[block.rows.begin];
+    for (Index i = block.rows.begin; i < block.rows.end; ++i)
+      read_row(block, i, n, [&, share = 1.0 / m](const Listed& entry) {
+        costs.columns[e] = entry.column;
+        costs.values[e] = entry.cost;
+        masses[e++] = entry.mass * share;
+      });
+  });
+  return costs;
+}
+
+}  // namespace pinsot

@@ -1,0 +1,42 @@
+// The heuristic constants of the steps on a list. They set the time of a solve, never its answer.
+#pragma once
+
+namespace pinsot::tuning {
+
+// Levels
+constexpr double kGroupSize = 4;
+constexpr double kLargestGroup =
+    2.5;  // times the mean count: a level lists every pair of two groups' children
+constexpr double kLeastWeight =
+    0.1;  // of the mean, added to each point's: faint points need their groups too
+
+// The start
+constexpr double kLeastGap = 1e-3;  // of the median gap: a smaller one is nearly a tie
+constexpr double kFarSlack = 2;     // gaps: an inherited entry that is further keeps its mass, and is hot
+constexpr double kFarFolds = 4;     // by which that mass would grow, if its slack vanished
+constexpr double kLeastNear = 0.3;  // of a row's mass: what its nearest entries start with
+constexpr double kOverrelaxation = 1.5;
+constexpr double kMostFolds = 2;   // of a column's mass, in one sweep
+constexpr double kFirstSlack = 1;  // temperatures, of a row's best entry after the sweeps
+constexpr double kTail = 0.05;     // of a row's temperature: the least that an entry has
+
+// Entries that join later
+constexpr double kEnteringFill = 0.05;
+
+// A step
+constexpr double kToBoundary = 0.9;    // of the way to zero, for the rest
+constexpr double kLeastKept = 0.3;     // of a mass or a slack, in one step
+constexpr double kMostFill = 1.5;      // above 1, since a step's marginals are only nearly right
+constexpr double kCentrality = 1;      // of its target: the least that a mass times its slack may be
+constexpr double kHot = 4;             // times its row's temperature: a hotter entry cools faster,
+constexpr double kHotCooling = 0.7;    // by this factor
+constexpr double kUsedFill = 0.015;    // a lighter entry closes no cycle that matters
+constexpr double kLeastTarget = 1e-3;  // of its weight, which a penalised node keeps however far out it lies
+constexpr double kTargetGrowth = 3;    // in one step
+
+// The sample that stands for the Hessian
+constexpr double kHighestTheta = 0.15;  // the fill above which every entry is kept
+constexpr double kLightDraws = 1.5;     // entries of a lower fill, for each node
+constexpr double kNodeDraws = 7;        // an entry with this share of a node's conductance, inverted, is kept
+
+}  // namespace pinsot::tuning

@@ -1,0 +1,235 @@
+"""The proximal loop on a list of entries, under Burg's entropy. `cpp/barrier/plan.hpp` has the equations.
+
+Nothing here has to succeed: the finish is correct from any start, and a poor one only costs time.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pinsot import _core
+from pinsot import _tuning as tuning
+from pinsot._costs.base import Cost
+from pinsot._costs.sparse import row_minima, rows_of, with_costs, with_more_entries
+from pinsot._methods.answer import Handover
+from pinsot._methods.dual import BreakdownError, LinearSolver, bulk
+from pinsot._methods.marginals import Marginals, Targets
+from pinsot._methods.run import Run
+from pinsot._options import Options
+from pinsot._penalties import Penalties
+from pinsot._types import Floats
+
+AUDIT_SHIFT = 7  # rows, between one sample and the next
+
+
+class Guess(NamedTuple):
+    """Where a level starts."""
+
+    v: Floats
+    plan: _core.Entries | None = None  # masses that nearly meet the targets, and sum to 1
+    heat: float | None = None  # the first temperature in gaps, if v is better than a coarse start's
+    trouble: float = 0.0  # the stale shares of recent steps, added up
+    gap: float | None = None  # the typical one of the level that it comes from
+
+
+def handover_cycles(shape: tuple[int, int]) -> float:
+    """The cycles that are left to the finish. Its pivots grow dearer with size, and Newton steps do not."""
+    slenderness = min(max(shape) / min(shape), min(shape))  # a pivot through a long row is dear too
+    dearness = bulk(shape) ** tuning.CYCLES_GROWTH * slenderness**tuning.SLENDER_GROWTH
+    return float(tuning.HANDOVER_CYCLES / dearness)
+
+
+def _fall(last: float, progress: _core.Progress) -> float:
+    """The share of the `last` cycles that a whole step would have removed."""
+    return (last - progress.cycles) / (abs(last) + tuning.FEWEST_TIES) / progress.length
+
+
+def _drops(violations: Floats) -> Floats:
+    drops = (1 + tuning.ENTERING_SLACK) * violations
+    if not drops.max() < np.inf:
+        raise BreakdownError
+    return drops
+
+
+class Barrier:
+    """One level: its list, and the interior point on it."""
+
+    def __init__(
+        self, cost: Cost, marginals: Marginals, guess: Guess, cold: float, run: Run, share: float = 1.0
+    ) -> None:
+        """`cold` stands in for a gap of zero. A pass counts as `share` of one over the caller's cost."""
+        self.cost, self._marginals, self._run, self._share = cost, marginals, run, share
+        if not np.abs(guess.v).max() < 1e305:
+            raise BreakdownError
+        targets = self._first_targets(guess.plan)
+        # Most nodes of a much longer side lie well inside one node's share of the other.
+        (m, n), ratio = cost.shape, max(cost.shape) / min(cost.shape)
+        rank = round(max(tuning.NEAREST / ratio**tuning.SHORTENING, tuning.FEWEST_NEAREST) * max(n / m, 1))
+        nearest = self._nearest(guess, targets, rank, cold)
+        inherited, masses = self._inherited(guess, nearest, targets)
+        weights = marginals.a, marginals.b
+        run.lap("shortlist")
+        self._plan = _core.BarrierPlan(
+            nearest,
+            inherited,
+            masses,
+            weights,
+            targets,
+            guess.v,
+            cold,
+            guess.heat or tuning.HEAT,
+            tuning.SWEEPS,
+            rank,
+            run.threads,
+        )
+        self._perturbed = False
+        self.gap, self.trouble = self._plan.gap, guess.trouble
+        run.counts["sweeps"] += tuning.SWEEPS
+        run.lap("sweep")
+
+    def _first_targets(self, plan: _core.Entries | None) -> tuple[Floats, Floats]:
+        (a, b, _), (rows, columns) = self._marginals.fixed, self._marginals.penalties
+        if plan is not None and rows < math.inf:
+            a = np.maximum(np.bincount(rows_of(plan.starts), plan.values, a.size), tuning.LEAST_TARGET * a)
+        if plan is not None and columns < math.inf:
+            b = np.maximum(np.bincount(plan.columns, plan.values, b.size), tuning.LEAST_TARGET * b)
+        return a / a.sum(), b / b.sum()
+
+    def _nearest(self, guess: Guess, targets: tuple[Floats, Floats], rank: int, cold: float) -> _core.Entries:
+        (a, b), (m, n), threads = targets, self.cost.shape, self._run.threads
+        count = rank if self.cost.passes_are_cheap else round(tuning.SPARE * rank)
+        self._run.counts["passes"] += self._share
+        if guess.plan is None:  # the list must then hold a plan by itself
+            eps = np.full(m, max(cold * (guess.gap is None), tuning.SMALLEST_EPS))
+            return self.cost.shortlist(guess.v, a, b, eps, count, threads)
+        limits = np.where(a > 0, np.inf, -np.inf)
+        return self.cost.price(np.where(b > 0, guess.v, -np.inf), limits, min(count, n), threads).entries
+
+    def _inherited(
+        self, guess: Guess, nearest: _core.Entries, targets: tuple[Floats, Floats]
+    ) -> tuple[_core.Entries, Floats]:
+        """The guess's entries, and the best of each column that few rows list, whose v could rise unseen."""
+        (a, b), (m, n), plan = targets, self.cost.shape, guess.plan
+        plan = plan or _core.Entries(np.zeros(m + 1, np.int64), np.zeros(0, np.intp), np.zeros(0), n)
+        inherited = with_costs(plan, self.cost)
+        lonely = np.flatnonzero(
+            (
+                np.bincount(nearest.columns, minlength=n)
+                < tuning.FEWEST_SUPPLIERS * min(m / n, 1) ** tuning.SHORTENING
+            )
+            & (b > 0)
+        )
+        if not lonely.size:
+            return inherited, plan.values
+        u = row_minima(nearest, guess.v)
+        u[u == np.inf] = -np.inf
+        suppliers = self.cost.price_columns(lonely, u, guess.v, tuning.SUPPLIERS, self._run.threads)
+        self._run.counts["passes"] += self._share * lonely.size / n
+        inherited, masses = with_more_entries(inherited, plan.values, suppliers)
+        new = np.flatnonzero(masses == 0)
+        rows = np.searchsorted(inherited.starts, new, "right") - 1
+        masses[new] = tuning.SUPPLIER_FILL * np.minimum(a[rows], b[inherited.columns[new]])
+        return inherited, masses
+
+    @property
+    def temperature(self) -> float:
+        """About the slack of a used entry."""
+        return float(tuning.SLACK_PER_GAP * self.gap * self._plan.mu)
+
+    @property
+    def potentials(self) -> tuple[Floats, Floats]:
+        return self._plan.u, self._plan.v
+
+    @property
+    def targets(self) -> Targets:
+        if not self._marginals.penalised:
+            return self._marginals.fixed
+        a, b = self._plan.targets
+        return Targets(a / a.sum(), b / b.sum(), self._penalties())
+
+    def _penalties(self) -> Penalties:
+        """A penalty below the errors of the potentials would put all the mass on one node."""
+        softest = tuning.SOFTEST_PENALTY * self.gap * (self._plan.mu if self._share == 1 else 1)
+        return Penalties(*(max(penalty, softest) for penalty in self._marginals.penalties))
+
+    def narrow(self, options: Options, total: float | None = None, matching: bool = False) -> None:
+        """Steps until the plan is nearly a forest. Given `total`, the caller's mass, it records each.
+
+        `matching` says that the finish will match, which ties do not slow as they do pivots.
+        """
+        run, plan = self._run, self._plan
+        goal = handover_cycles(self.cost.shape)
+        linear = LinearSolver(options, run, tuning.JACOBI_STEPS)
+        cycles, value, stalls = math.inf, math.inf, 0
+        for step in range(min(options.max_outer or tuning.MOST_STEPS, tuning.MOST_STEPS)):
+            settings = linear.settings(tuning.STEP_CG_TOL, cheap_factor=cycles < tuning.TREE_LIKE)
+            outliers = max(tuning.OUTLIERS / (1 + tuning.CARE * self.trouble), tuning.FEWEST_OUTLIERS)
+            progress = plan.step(tuning.COOLING, outliers, self._penalties(), settings)
+            linear.note(progress.convergence)
+            if not math.isfinite(progress.error):
+                raise BreakdownError
+            if total is not None:
+                run.record(
+                    "proximal", total * progress.value, -math.inf, total * progress.error, self.temperature
+                )
+            if run.stop or abs(progress.value - value) <= (options.outer_tol or -1) * abs(progress.value):
+                return
+            stale = self._refresh(step, progress.cycles)
+            fall = _fall(cycles, progress)
+            tied = 0 <= fall < tuning.TIED and stale < tuning.HARMLESS
+            stalls += tied or (fall < tuning.SLOW and plan.mu < tuning.COLD)
+            narrow = progress.cycles <= goal and stale <= tuning.MOST_STALE
+            if narrow or (tied and matching) or stalls >= tuning.MOST_STALLS:
+                return
+            if stalls and not self._perturbed:
+                self._perturbed = True
+                plan.perturb(tuning.TIE_NOISE)
+            cycles, value = min(progress.cycles, cycles), progress.value
+
+    def _refresh(self, step: int, cycles: float) -> float:
+        """The share of a sample of rows that are *stale*: whose best entry is not listed. Mends many."""
+        run, plan, m = self._run, self._plan, self.cost.shape[0]
+        v = np.where(self._marginals.b > 0, plan.v, -np.inf)
+        stride = max(min(tuning.AUDIT_STRIDE, m // tuning.FEWEST_AUDITED), 1)
+        rows = np.arange(AUDIT_SHIFT * step % stride, m, stride)
+        wanted = self.cost.price_rows(rows, v, plan.limits(rows), 1, run.threads).columns
+        run.counts["passes"] += self._share / stride
+        stale = wanted.size / rows.size
+        self.trouble += max(stale - tuning.HARMLESS, 0)
+        # The nearer the plan is to a forest, the more of the remaining pivots a stale row causes.
+        if stale > tuning.STALE * min(max(cycles, tuning.LEAST_STALE), 1):
+            crowded = np.unique(wanted).size < tuning.CROWDING * wanted.size
+            if not (crowded and self._lower_columns(v, stale)):
+                self._lower_rows(v)
+        run.lap("shortlist")
+        return stale
+
+    def _lower_rows(self, v: Floats) -> None:
+        """Makes the stale rows feasible, and lists their best entries."""
+        plan, (m, n) = self._plan, self.cost.shape
+        limits = plan.limits(np.arange(m))
+        least, entries = self.cost.price(v, limits, min(tuning.ENTERING, n), self._run.threads)
+        self._run.counts["passes"] += self._share
+        plan.add(entries, _drops(np.where(least < limits, plan.u - least, 0.0)), np.zeros(n))
+
+    def _lower_columns(self, v: Floats, stale: float) -> bool:
+        """The same for the columns, if fewer are at fault: one v that is too high stales every row."""
+        plan, threads = self._plan, self._run.threads
+        u = np.where(self._marginals.a > 0, plan.limits(np.arange(self.cost.shape[0])), -np.inf)
+        excess = v - self.cost.column_softmin(u, 0.0, threads)
+        self._run.counts["passes"] += self._share
+        if not 0 < (columns := np.flatnonzero(excess > 0)).size < stale * v.size:
+            return False
+        entries = self.cost.price_columns(columns, u, plan.v, tuning.SUPPLIERS, threads)
+        plan.add(entries, np.zeros(u.size), _drops(np.fmax(excess, 0.0)))
+        return True
+
+    def handover(self) -> Handover:
+        """The iterate, for a finish. The list is given up, since the finish needs its memory."""
+        (costs, masses), v, eps = self._plan.read(), self._plan.v, tuning.DROP * self.temperature
+        del self._plan
+        # The finish trusts the costs that it is given.
+        return Handover(with_costs(costs, self.cost) if self._perturbed else costs, masses, v, eps)

@@ -48,7 +48,7 @@ class Targets {
     }
     for (Offset k = 0; k < count; ++k) {
       const double lag = aims_[k] - mean / total;
-      if (side.weights[k] > 0) aims_[k] = least(k) + free(k) * (lag > 0 ? 1 + lag : std::exp(lag));
+      if (side.weights[k] > 0) aims_[k] = least(k) + free(k) * (1 + lag);
     }
   }
 

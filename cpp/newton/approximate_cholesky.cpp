@@ -18,6 +18,7 @@ namespace {
 
 constexpr int kWholeGraph = 30;        // key bits that leave one part
 constexpr double kLeastGround = 1e-9;  // of a row's weights: less only fixes a level, as the columns' does
+constexpr double kHubDegree = 50;      // times the mean
 
 struct Graph {
   std::vector<Buffer<Edge>> edges;  // in any order
@@ -45,10 +46,21 @@ Edge* eliminate_row(Buffer<Edge>& star, double ground, std::uint64_t seed, Buffe
   return out;
 }
 
+// The row with far more entries than the rest, or -1. A sample of its clique would be poor. But one node may
+// be held still, since only differences of potentials count, and then its entries are ground.
+Index find_hub(const Entries& weights) {
+  Index hub = 0;
+  const auto degree = [&](Index i) { return weights.starts[i + 1] - weights.starts[i]; };
+  for (Index i = 1; i < weights.height(); ++i)
+    if (degree(i) > degree(hub)) hub = i;
+  return degree(hub) > kHubDegree * weights.size() / weights.height() ? hub : -1;
+}
+
 Graph eliminate_rows(const Laplacian& laplacian, int threads) {
   const Entries& weights = laplacian.weights;
   if (weights.size() >= Offset{1} << 30) throw std::length_error("the Hessian is too large to factor");
   const int shards = shard_count(2.0 * weights.size());
+  const Index hub = find_hub(weights);
   Graph graph{std::vector<Buffer<Edge>>(shards), laplacian.column_ground, Buffer<Index>(weights.width)};
   std::iota(graph.keys.begin(), graph.keys.end(), 0);
   std::vector<Buffer<Edge>> grounds(shards);
@@ -64,6 +76,10 @@ Graph eliminate_rows(const Laplacian& laplacian, int threads) {
       for (Offset t = 0; t < length(star); ++t)
         star[t] = {i, weights.columns[first + t], weights.values[first + t]};
       const double ground = laplacian.row_ground[i];
+      if (i == hub) {
+        grounded.insert(grounded.end(), star.begin(), star.end());
+        continue;
+      }
       end = eliminate_row(star, ground, ~first, tails, end);
       if (ground <= kLeastGround * tails[0]) continue;
       for (const Edge& edge : star)

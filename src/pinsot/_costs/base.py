@@ -126,6 +126,10 @@ class Cost(ABC):
         np.cumsum(np.bincount(rows, minlength=self.shape[0]), out=starts[1:])
         return _core.Entries(starts, columns, values, self.shape[1])
 
+    def hub_entries(self) -> _core.Entries | None:
+        """Those of the few nodes that any other may exchange mass with, and that every list should hold."""
+        return None
+
     def sample(self) -> Floats:
         """A few entries of a few rows, to judge the cost's scale by."""
         return self.block(spread_out(SURVEYED, self.shape[0]), spread_out(SURVEYED, self.shape[1]))

@@ -11,7 +11,7 @@ from pinsot import _core
 from pinsot._costs.base import FULL_CUTOFF, Cost, Prices, Sweep, SweepTask, each_temperature
 from pinsot._costs.blocks import soft_minimum
 from pinsot._costs.dense import DenseCost
-from pinsot._costs.sparse import SparseCost
+from pinsot._costs.sparse import SparseCost, row_maxima
 from pinsot._types import Floats, Indices
 
 MOST_COPIED = 2**16  # entries: up to here a bordered matrix is quicker than passes that Python puts together
@@ -33,11 +33,12 @@ def _at(values: Floats, indices: Indices | None) -> Floats:
 class BorderedCost(Cost):
     """`right` is the dummy column's cost for each real row, and `bottom` is the dummy row, corner included.
 
-    A dummy exchanges mass with many nodes, so the passes that pick entries do not count its own.
+    A dummy exchanges mass with many nodes, so pricing gives all its entries below a finite limit.
     """
 
     def __init__(self, inner: Cost, right: Floats | None, bottom: Floats | None) -> None:
         self.inner, self._right, self._bottom = inner, right, bottom
+        self.passes_are_cheap = inner.passes_are_cheap
         self.shape = (inner.shape[0] + (bottom is not None), inner.shape[1] + (right is not None))
 
     @property
@@ -55,9 +56,18 @@ class BorderedCost(Cost):
         if self.shape[0] * self.shape[1] <= MOST_COPIED:
             return DenseCost(self.block(None, None, threads))
         if isinstance(self.inner, SparseCost):
-            allowed = self._border_below(np.zeros(self.shape[1]), np.full(self.shape[0], np.inf))[1]
-            return SparseCost(self._joined(self.inner.entries, self._right, self._bottom, allowed))
+            return SparseCost(self._with_border(self.inner.entries))
         return self
+
+    def hub_entries(self) -> _core.Entries:
+        m, n = self.inner.shape
+        return self._with_border(
+            _core.Entries(np.zeros(m + 1, np.int64), np.zeros(0, np.intp), np.zeros(0), n)
+        )
+
+    def _with_border(self, real: _core.Entries) -> _core.Entries:
+        allowed = self._border_below(np.zeros(self.shape[1]), np.full(self.shape[0], np.inf))[1]
+        return self._joined(real, self._right, self._bottom, allowed)
 
     def _joined(
         self, real: _core.Entries, right: Floats | None, bottom: Floats | None, wanted: NDArray[np.bool_]
@@ -86,6 +96,13 @@ class BorderedCost(Cost):
         m, n = self.inner.shape
         least, entries = self.inner.price(v[:n], limit[:m], min(keep, n), threads)
         levels, below = self._border_below(v, limit)
+        if (
+            keep and limit.max() == np.inf
+        ):  # a row's nearest entries tell its scale, so no far one may join them
+            full = (limit[:m] == np.inf) & (np.diff(entries.starts) >= keep)
+            below[:m] &= ~full | (levels[:m] <= row_maxima(entries, v[:n]))
+            if limit[-1] == np.inf and keep < self.shape[1]:
+                below[m + np.argpartition(levels[m:], keep)[keep:]] = False
         least = np.minimum(least, levels[:m])
         if self._bottom is not None:
             least = np.append(least, min(levels[m:].min(), limit[m]))

@@ -70,6 +70,11 @@ class Barrier:
         rank = round(max(tuning.NEAREST / ratio**tuning.SHORTENING, tuning.FEWEST_NEAREST) * max(n / m, 1))
         nearest = self._nearest(guess, targets, rank, cold)
         inherited, masses = self._inherited(guess, nearest, targets)
+        sweeps = tuning.SWEEPS
+        if (hubs := cost.hub_entries()) is not None:
+            inherited, masses = with_more_entries(inherited, masses, hubs)
+            if np.diff(hubs.starts).max() > 1:  # no one temperature would suit all the columns of such a row
+                sweeps = 0
         weights = marginals.a, marginals.b
         run.lap("shortlist")
         self._plan = _core.BarrierPlan(
@@ -81,13 +86,13 @@ class Barrier:
             guess.v,
             cold,
             guess.heat or tuning.HEAT,
-            tuning.SWEEPS,
+            sweeps,
             rank,
             run.threads,
         )
         self._perturbed = False
         self.gap, self.trouble = self._plan.gap, guess.trouble
-        run.counts["sweeps"] += tuning.SWEEPS
+        run.counts["sweeps"] += sweeps
         run.lap("sweep")
 
     def _first_targets(self, plan: _core.Entries | None) -> tuple[Floats, Floats]:

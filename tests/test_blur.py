@@ -26,8 +26,9 @@ def verified(cost, a=None, b=None, **arguments):
     return result
 
 
-def sweeps(result):
-    return result.stats["counts"]["sweeps"]
+def steps(result):
+    """On the whole cost. The counts also hold those of a coarse start."""
+    return len(result.history)
 
 
 def clouds(rng, m, n, dimension):
@@ -44,7 +45,7 @@ def clouds(rng, m, n, dimension):
 def test_a_cloud_against_itself_takes_a_few_sweeps(rng, reg, unbalanced):
     x, _, a, _ = clouds(rng, 300, 300, 8)
     result = verified(pinsot.PointCloud(x), a, a, reg=reg, unbalanced=unbalanced)
-    assert sweeps(result) <= 10
+    assert steps(result) <= 10
     assert np.abs(result.plan - result.plan.T).sum() < 1e-8
 
 
@@ -52,7 +53,7 @@ def test_a_cloud_against_itself_takes_a_few_sweeps(rng, reg, unbalanced):
 def test_a_near_copy_takes_no_more_sweeps_than_another_cloud(rng, reg):
     x, y, _, _ = clouds(rng, 400, 400, 8)
     near = verified(pinsot.PointCloud(x, x + 0.01 * rng.normal(size=x.shape)), reg=reg)
-    assert sweeps(near) <= 1.5 * sweeps(verified(pinsot.PointCloud(x, y), reg=reg))
+    assert steps(near) <= 1.5 * steps(verified(pinsot.PointCloud(x, y), reg=reg))
 
 
 def test_a_cost_that_only_looks_symmetric(rng):
@@ -123,14 +124,14 @@ def test_only_the_squared_distance_goes_through_the_lattice(rng, monkeypatch, me
 def test_images_at_any_blur(rng, blur, tol):
     a, b = rng.random((2, 40, 40)) * np.stack(np.meshgrid(*[np.arange(40)] * 2))
     result = verified(pinsot.Grid((40, 40)), a / a.sum(), b / b.sum(), reg=2 * blur**2, tol=tol)
-    assert sweeps(result) <= 20
+    assert steps(result) <= 20
 
 
 @pytest.mark.parametrize("reg", [2.0, 100.0])
 def test_a_few_bright_pixels_on_a_faint_background(rng, monkeypatch, reg):
     monkeypatch.setattr(kernel, "LATTICE_SETUP", 0)
     a, b = 1e-3 * rng.random((2, 45, 45)) + (rng.random((2, 45, 45)) < 3e-3) * rng.pareto(1, (2, 45, 45))
-    assert sweeps(verified(pinsot.Grid((45, 45)), a / a.sum(), b / b.sum(), reg=reg)) <= 25
+    assert steps(verified(pinsot.Grid((45, 45)), a / a.sum(), b / b.sum(), reg=reg)) <= 25
 
 
 def test_the_plan_keeps_its_faintest_entries():

@@ -126,8 +126,10 @@ SWEEP_RATE = 0.12  # the fall in error of a sweep that is
 SYMMETRIC_RATE = 0.4  # the same for a symmetric step, which Newton finds harder to beat
 NEAR_COPY = 0.15  # the error of zero potentials below which they are tried on a narrow kernel
 BROAD_PATIENCE = 5.0  # the same on a broad one; over 2, it leaves some steps to spare
+ROUGH = 1.5  # times reg: the coarse start serves up to this temperature, since the blur hides its errors
+ROUGH_PATIENCE = 1.0  # the most error that it may begin with
 START_RATE = 0.65  # of each step, on the mean: a start that converges more slowly gives way to the next
-BROAD_RATE = 0.5  # the same for zero potentials on a broad kernel
+BROAD_RATE = 0.5  # the same for a coarse start, and for zero potentials on a broad kernel
 GRACE = 0.7  # seconds after the time limit in which passes may still complete the answer
 
 # Warm starts

@@ -134,6 +134,10 @@ def _entropic_attempts(
             yield Attempt(zero, reg, tuning.BROAD_PATIENCE, tuning.BROAD_RATE, rate)
         elif problem.a.size == problem.b.size:
             yield Attempt(zero, reg, tuning.NEAR_COPY)
+        if blur <= tuning.BROAD and not survey.formless:
+            v, eps = _first_iterate(job, marginals, reg)
+            if v.any() and eps <= tuning.ROUGH * reg:
+                yield Attempt(v, reg, tuning.ROUGH_PATIENCE, tuning.BROAD_RATE)
     if not last:
         yield Attempt(exact(problem), reg)
 

@@ -41,6 +41,17 @@ inline Vec angle(Vec apart, Vec opposite) {
   return apart <= opposite ? acute : 0x1.921fb54442d18p1 - acute;
 }
 
+// At least the squared chord of any angle up to this one, to rounding; and negative if the angle is. It is
+// the series of 2 - 2 cos, cut after a positive term.
+inline Vec squared_chord_above(Vec most) {
+  const Vec bounded = minimum(maximum(most, splat(-1)), splat(3.1416));
+  const Vec square = bounded * bounded;
+  constexpr double kSeries[] = {-1.0 / 20160, 1.0 / 360, -1.0 / 12, 1};
+  Vec series = splat(1.0 / 1814400);
+  for (const double term : kSeries) series = fused(series, square, splat(term));
+  return series * bounded * magnitude(bounded);
+}
+
 inline Vec curve(const Distance& distance, Vec value, Vec opposite) {
   return to_power(distance.angular ? angle(value, opposite) : value, distance.power);
 }

@@ -451,7 +451,8 @@ class Search : Geometry<kForm, kDimension> {
         sums[h] = kForm == Form::kCityblock ? sums[h] + magnitude(gap) : fused(gap, gap, sums[h]);
       }
     }
-    if (kForm == Form::kEuclidean && !any_within_reach(sums, v)) return;
+    const bool along_rays = kForm == Form::kEuclidean || (kForm == Form::kAngle && tree.distance.power == 1);
+    if (along_rays && !any_within_reach(sums, v)) return;
     double* costs = walk_.costs + kept_ * kPanel;
     double* reduced = walk_.reduced + kept_ * kPanel;
     Vec lowest = splat(kInf);
@@ -485,14 +486,16 @@ class Search : Geometry<kForm, kDimension> {
     return kForm == Form::kPower ? to_power(sum * factor, tree.distance.power) : sum * factor;
   }
 
-  // Most leaves along a ray hold nothing, and their squares show it without a root.
+  // Most leaves along a ray hold nothing, and their squares show it without a root or an angle.
   bool any_within_reach(const Vec* squares, const double* v) const {
     const double threshold = threshold_ + kMargin * __builtin_fabs(threshold_);
     unsigned any = 0;
 #pragma GCC unroll 8
     for (int h = 0; h < kPanelVecs; ++h) {
       const Vec reach = load(v + h * kLanes) + threshold;
-      any |= at_most(squares[h], reach * (1 + kMargin) * magnitude(reach));
+      const Vec most = kForm == Form::kAngle ? squared_chord_above(reach) * (1 + 4 * kMargin)
+                                             : reach * (1 + kMargin) * magnitude(reach);
+      any |= at_most(squares[h], most);
     }
     return any;
   }

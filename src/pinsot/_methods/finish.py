@@ -10,10 +10,10 @@ from pinsot import _core
 from pinsot import _tuning as tuning
 from pinsot._certificate import Candidate, certify
 from pinsot._certificate.potentials import Potentials
-from pinsot._costs.base import Cost
 from pinsot._costs.dense import DenseCost
 from pinsot._methods.answer import Answer, Handover, Start
 from pinsot._methods.repair import bounded_answer, make_feasible
+from pinsot._methods.rounds import rounds
 from pinsot._methods.run import Run
 from pinsot._methods.starts import warm_potentials
 from pinsot._methods.survey import Survey
@@ -28,14 +28,6 @@ PATIENCE = 3  # rounds with mass still missing, before forbidden pairs are suspe
 
 def new_finish(problem: Problem, threads: int) -> _core.Finish:
     return _core.Finish(problem.a, problem.b, problem.allowance, threads)
-
-
-def rounds(finish: _core.Finish, cost: Cost, run: Run) -> Iterator[_core.Outcome]:
-    """The outcome of each round, until one ends the finish or the run must stop."""
-    while True:
-        yield (outcome := finish.round(cost.pricer, run.seconds_left, run.threads))
-        if outcome != RUNNING or run.stop:
-            return
 
 
 def _count(finish: _core.Finish, run: Run) -> None:

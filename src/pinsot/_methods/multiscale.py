@@ -16,6 +16,7 @@ from pinsot._methods.answer import Handover
 from pinsot._methods.barrier import Barrier, Guess
 from pinsot._methods.dual import BreakdownError
 from pinsot._methods.marginals import Marginals, Targets
+from pinsot._methods.rounds import rounds
 from pinsot._methods.run import Run
 from pinsot._options import Options
 from pinsot._types import Floats, Indices
@@ -75,13 +76,12 @@ def vertex_for(cost: Cost, targets: Targets, start: Handover | None, run: Run, s
     finish = _core.Finish(a, b, tuning.GUESS_ALLOWANCE, run.threads)
     if start is not None:
         finish.start_from_masses(*start)
-    for done in range(1, tuning.MOST_ROUNDS + 1):
-        outcome = finish.round(cost.pricer, run.seconds_left, run.threads)
+    for done, outcome in enumerate(rounds(finish, cost, run), 1):
+        if outcome not in (_core.Outcome.optimal, _core.Outcome.running):
+            raise BreakdownError
         feasible = start is not None and finish.marginal_error <= tuning.GUESS_ALLOWANCE
-        if outcome != _core.Outcome.running or run.stop or (feasible and done >= tuning.VERTEX_ROUNDS):
+        if done >= (tuning.VERTEX_ROUNDS if feasible else tuning.MOST_ROUNDS):
             break
-    if outcome not in (_core.Outcome.optimal, _core.Outcome.running):
-        raise BreakdownError
     run.counts["pivots" if share == 1 else "coarse_pivots"] += finish.pivots
     run.counts["passes"] += share * finish.passes
     run.lap("simplex")

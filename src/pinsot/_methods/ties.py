@@ -10,7 +10,8 @@ from pinsot import _core
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost
 from pinsot._methods.answer import Handover
-from pinsot._methods.finish import new_finish, rounds
+from pinsot._methods.finish import new_finish
+from pinsot._methods.rounds import rounds
 from pinsot._methods.run import Run
 from pinsot._problem import Problem
 from pinsot._tuning import SMALLEST_EPS

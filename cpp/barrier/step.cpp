@@ -41,14 +41,16 @@ class Targets {
     double mean = 0;
     for (Offset k = 0; k < count; ++k) {
       if (side.weights[k] == 0) continue;
-      aims_[k] = std::log(side.weights[k] / free(k)) - side.nodes[k].potential / penalty;
-      slopes_[k] = free(k) * (unit / penalty);
-      total += free(k);
-      mean += free(k) * aims_[k];
+      // A true target z stands as z + least^2 / (z + least), so the floor hardly moves the heavy nodes.
+      const double z = (free(k) + std::sqrt(free(k) * (free(k) + 4 * least(k)))) / 2;
+      aims_[k] = std::log(side.weights[k] / z) - side.nodes[k].potential / penalty;
+      slopes_[k] = free(k) * (z + 2 * least(k)) / (z + least(k));
+      total += slopes_[k];
+      mean += slopes_[k] * aims_[k];
     }
     for (Offset k = 0; k < count; ++k) {
-      const double lag = aims_[k] - mean / total;
-      if (side.weights[k] > 0) aims_[k] = least(k) + free(k) * (1 + lag);
+      if (side.weights[k] > 0) aims_[k] = least(k) + free(k) + slopes_[k] * (aims_[k] - mean / total);
+      slopes_[k] *= unit / penalty;
     }
   }
 

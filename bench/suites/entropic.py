@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from functools import partial
 from itertools import product
@@ -23,6 +24,7 @@ LARGE_TOL = 1e-6
 NO_CAP = 10**8
 PLAIN_FAILS = 1e-4  # the reg at which exp(-C / reg) underflows
 CAP_PER_POINT = 2e-3  # a peer's seconds
+REST = 0.2  # seconds
 PENALTY = 0.1  # of the largest cost
 OVER_EXACT = "over exact"
 KINDS = {
@@ -83,6 +85,17 @@ def _unbalanced_peer(cost: np.ndarray, a: np.ndarray, b: np.ndarray, reg: float)
     return {"POT plain": Entry(call, value)}
 
 
+def _rested(entry: Entry) -> Entry:
+    """Waits after each check. BLAS's threads spin for a while, and would take cores from the next turn."""
+
+    def value(answer: Any) -> Any:
+        checked = entry.value(answer)
+        time.sleep(REST)
+        return checked
+
+    return Entry(entry.call, value)
+
+
 def _dense_row(config: Config, kind: str, n: int, reg: float) -> Row:
     p = KINDS[kind](n, config.seed, config.data)
     problem = p.cost / p.cost.max(), p.a, p.b
@@ -95,7 +108,8 @@ def _dense_row(config: Config, kind: str, n: int, reg: float) -> Row:
         return result
 
     cap = max(1.0, CAP_PER_POINT * n)
-    row = versus(config, Entry(with_plan, ours.value), peers(*problem, reg), cap=cap, rtol=1e-6)
+    rivals = {name: _rested(entry) for name, entry in peers(*problem, reg).items()}
+    row = versus(config, _rested(Entry(with_plan, ours.value)), rivals, cap=cap, rtol=1e-6)
     return row | {"marginal error": ours.result.marginal_error} | work_done(ours.result)
 
 
@@ -158,7 +172,8 @@ def build(config: Config) -> Suite:
         f"magnitude, and `unbalanced` is `plane` under penalties of {PENALTY:g}. The peers are POT's "
         "Sinkhorn and RegOT's two sparse Newton methods, with POT's stabilised and logarithmic methods "
         "where the plain one underflows. The ratio is to the fastest that converges. Each is stopped after "
-        f"{1000 * CAP_PER_POINT:g} s for every 1,000 points. The `large` problems are Gaussian clouds of "
+        f"{1000 * CAP_PER_POINT:g} s for every 1,000 points. A pause after each turn lets BLAS's "
+        "threads fall asleep. The `large` problems are Gaussian clouds of "
         "20,000 points in the plane and 10,000 on a line, with `reg` in units of the sources' variance. "
         "Their times are also given as multiples of the exact solve in the plane. The `images` are two of "
         "DOTmark's classic ones at 256 x 256, at `tol=1e-6` and `reg = 2 blur^2`, beside their own exact "

@@ -81,14 +81,35 @@ Buffer<double> measure_rows(const BarrierStart& start, Buffer<Node>& rows, int t
   return gaps;
 }
 
+double median(Buffer<double>& values) {
+  if (values.empty()) return 0;
+  std::nth_element(values.begin(), values.begin() + length(values) / 2, values.end());
+  return values[values.size() / 2];
+}
+
 double typical_gap(const Buffer<double>& gaps, const double* a, double tied_gap) {
   Buffer<double> sample;
   for (Offset i = 0; i < length(gaps); i += 1 + length(gaps) / kSampledGaps)
     if (a[i] > 0) sample.push_back(gaps[i]);
-  if (sample.empty()) return tied_gap;
-  std::nth_element(sample.begin(), sample.begin() + length(sample) / 2, sample.end());
-  const double median = sample[sample.size() / 2];
-  return median > 1e-300 && median < kGate * tied_gap ? median : tied_gap;
+  const double gap = median(sample);
+  return gap > 1e-300 && gap < kGate * tied_gap ? gap : tied_gap;
+}
+
+// By how much the errors of v exceed the gaps, as the slacks of inherited masses show. Along rays a row's
+// nearest entries nearly tie, and temperatures that followed those would freeze the plan.
+double error_per_gap(const BarrierStart& start, const Buffer<Node>& rows, const Buffer<double>& gaps, double gap) {
+  const Entries& inherited = start.inherited;
+  Buffer<double> ratios;
+  for (Index i = 0; i < inherited.height(); i += 1 + inherited.height() / kSampledGaps) {
+    double mass = 0;
+    double excess = 0;
+    for (Offset e = inherited.starts[i]; e < inherited.starts[i + 1]; ++e) {
+      mass += start.masses[e];
+      excess += start.masses[e] * (inherited.values[e] - start.v[inherited.columns[e]] - rows[i].potential);
+    }
+    if (mass > 0 && excess < kInfinity) ratios.push_back(excess / mass / (gaps[i] > 0 ? gaps[i] : gap));
+  }
+  return std::max(median(ratios) / tuning::kUsualError, 1.0);
 }
 
 }  // namespace
@@ -103,8 +124,11 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
       temperatures(m) {
   const Entries& nearest = start.nearest;
   const Entries& inherited = start.inherited;
-  const Buffer<double> gaps = measure_rows(start, rows.nodes, threads);
+  Buffer<double> gaps = measure_rows(start, rows.nodes, threads);
   gap = typical_gap(gaps, start.a, start.tied_gap);
+  const double widening = error_per_gap(start, rows.nodes, gaps, gap);
+  for (double& own : gaps) own *= widening;
+  gap *= widening;
   unit = std::ldexp(1.0, std::ilogb(gap));
   const double scale = 1 / unit;
   for (Index j = 0; j < n; ++j) columns.nodes[j].potential = start.v[j];
@@ -128,10 +152,10 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
         const double slack = (cost - least - columns.nodes[j].potential) * scale;
         if (std::exchange(seen[j], i) == i || !(slack < kMostStored) || columns.targets[j] == 0) return;
         if (slack > tuning::kFarSlack * own_gap && mass > 0) {
-          row.push_back({j, cost, m * mass, slack / tuning::kFarFolds, 0});
+          row.push_back({j, cost, m * mass, slack / tuning::kFarFolds, m * mass});
         } else {
           const double kernel = std::exp(-static_cast<float>(std::clamp(slack / temperature, 0.0, 40.0)));
-          row.push_back({j, cost, -kernel * columns.targets[j], temperature, 0});
+          row.push_back({j, cost, -kernel * columns.targets[j], temperature, m * mass});
         }
       };
       for (Offset e = inherited.starts[i]; e < inherited.starts[i + 1] && rows.targets[i] > 0; ++e)
@@ -163,7 +187,7 @@ Buffer<double> BarrierPlan::limits(const Index* asked, Index count) const {
       const Index i = asked[t];
       const auto block =
           std::find_if(blocks.begin(), blocks.end(), [i](const Block& b) { return i < b.rows.end; });
-      double least = rows.nodes[i].potential;
+      double least = rows.nodes[i].potential - tuning::kStaleMargin * mu * temperatures[i] * unit;
       read_row(*block, i, n, [&](const Listed& entry) {
         least = std::min(least, entry.cost - columns.nodes[entry.column].potential);
       });
@@ -185,8 +209,10 @@ void BarrierPlan::add(const Entries& more, const double* row_drops, const double
     Buffer<Index> seen(n, -1);
     for (Index i = block.rows.begin; i < block.rows.end; ++i) {
       const double u = rows.nodes[i].potential -= row_drops[i];
+      const bool prunes = more.starts[i + 1] > more.starts[i] && 4 * (block.end(i) - block.begin(i)) > tuning::kLongRow;
       row.clear();
       read_row(block, i, n, [&](const Listed& entry) {
+        if (prunes && entry.mass < tuning::kPrunedFill * std::min(rows.targets[i], columns.targets[entry.column])) return;
         const double slack = entry.slack + (row_drops[i] + column_drops[entry.column]) * scale;
         row.push_back({entry.column, entry.cost, entry.mass, slack, entry.temperature * slack / entry.slack});
         seen[entry.column] = i;

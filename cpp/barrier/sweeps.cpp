@@ -23,6 +23,7 @@ void scale_row(const BarrierPlan& plan, Index i, Quad* first, Quad* end) {
 // Gives the row's entries their true slacks, below a potential that leaves all positive, and the
 // temperatures at which they have their masses.
 void enter_interior(BarrierPlan& plan, Index i, Quad* first, Quad* end) {
+  const double inheritance = tuning::kInheritance;
   const Node* columns = plan.columns.nodes.data();
   double least = kInfinity;
   for (const Quad* quad = first; quad != end; ++quad)
@@ -32,13 +33,18 @@ void enter_interior(BarrierPlan& plan, Index i, Quad* first, Quad* end) {
   const double first_slack = tuning::kFirstSlack * plan.temperatures[i];
   row.potential = first != end ? least - first_slack * plan.unit : 0;
   const Four coldest = four(tuning::kTail * plan.temperatures[i]);
+  Four total{};
   for (Quad* quad = first; quad != end; ++quad) {
     const Four reduced = reduced_costs(*quad, row, columns, 1 / plan.unit);
     const Four capacity = capacities(*quad, row, columns);
-    const Four fill = lesser(quad->masses / (capacity + kLeastStored), four(tuning::kMostFill));
+    const Four blend = four(1 - inheritance) * quad->masses + four(inheritance) * quad->temperatures;
     quad->slacks = lesser(greater(reduced, four(first_slack)), four(kMostStored));
-    quad->temperatures = greater(fill * quad->slacks, coldest);
-    quad->masses = quad->temperatures / quad->slacks * capacity;
+    quad->masses = lesser(greater(blend, coldest / quad->slacks * capacity), four(tuning::kMostFill) * capacity);
+    total += quad->masses;
+  }
+  for (Quad* quad = first; quad != end; ++quad) {
+    quad->masses *= four(row.target / sum(total));
+    quad->temperatures = quad->masses / (capacities(*quad, row, columns) + kLeastStored) * quad->slacks;
   }
 }
 

@@ -168,7 +168,7 @@ class Barrier:
         run, plan = self._run, self._plan
         goal = handover_cycles(self.cost.shape)
         linear = LinearSolver(options, run, tuning.JACOBI_STEPS)
-        cycles, value, stalls = math.inf, math.inf, 0
+        cycles, value, stalls, tied = math.inf, math.inf, 0, 0
         for step in range(min(options.max_outer or tuning.MOST_STEPS, tuning.MOST_STEPS)):
             settings = linear.settings(tuning.STEP_CG_TOL, cheap_factor=cycles < tuning.TREE_LIKE)
             outliers = max(tuning.OUTLIERS / (1 + tuning.CARE * self.trouble), tuning.FEWEST_OUTLIERS)
@@ -182,14 +182,16 @@ class Barrier:
                 )
             if run.stop or abs(progress.value - value) <= (options.outer_tol or -1) * abs(progress.value):
                 return
-            stale = self._refresh(step, progress.cycles)
+            # Among ties, the least error of v makes every row stale, and more entries would be tied too.
+            stale = 0.0 if self._perturbed and tied >= tuning.TIED_STEPS else self._refresh(step, progress.cycles)
             fall = _fall(cycles, progress)
-            tied = 0 <= fall < tuning.TIED and stale < tuning.HARMLESS
-            stalls += tied or (fall < tuning.SLOW and plan.mu < tuning.COLD)
+            if tied < tuning.TIED_STEPS:
+                tied = tied + 1 if fall < tuning.TIED and progress.length > tuning.SOUND_LENGTH else 0
+            stalls += fall < tuning.SLOW and progress.cycles < tuning.NEARLY_NARROW and plan.mu < tuning.COLD
             narrow = progress.cycles <= goal and stale <= tuning.MOST_STALE
-            if narrow or (tied and matching) or stalls >= tuning.MOST_STALLS:
+            if narrow or (tied >= tuning.TIED_STEPS and matching) or stalls >= tuning.MOST_STALLS:
                 return
-            if stalls and not self._perturbed:
+            if (stalls or tied >= tuning.TIED_STEPS) and not self._perturbed:
                 self._perturbed = True
                 plan.perturb(tuning.TIE_NOISE)
             cycles, value = min(progress.cycles, cycles), progress.value

@@ -97,7 +97,8 @@ double typical_gap(const Buffer<double>& gaps, const double* a, double tied_gap)
 
 // By how much the errors of v exceed the gaps, as the slacks of inherited masses show. Along rays a row's
 // nearest entries nearly tie, and temperatures that followed those would freeze the plan.
-double error_per_gap(const BarrierStart& start, const Buffer<Node>& rows, const Buffer<double>& gaps, double gap) {
+double error_per_gap(const BarrierStart& start, const Buffer<Node>& rows, const Buffer<double>& gaps,
+                     double gap) {
   const Entries& inherited = start.inherited;
   Buffer<double> ratios;
   for (Index i = 0; i < inherited.height(); i += 1 + inherited.height() / kSampledGaps) {
@@ -209,10 +210,13 @@ void BarrierPlan::add(const Entries& more, const double* row_drops, const double
     Buffer<Index> seen(n, -1);
     for (Index i = block.rows.begin; i < block.rows.end; ++i) {
       const double u = rows.nodes[i].potential -= row_drops[i];
-      const bool prunes = more.starts[i + 1] > more.starts[i] && 4 * (block.end(i) - block.begin(i)) > tuning::kLongRow;
+      const bool prunes =
+          more.starts[i + 1] > more.starts[i] && 4 * (block.end(i) - block.begin(i)) > tuning::kLongRow;
       row.clear();
       read_row(block, i, n, [&](const Listed& entry) {
-        if (prunes && entry.mass < tuning::kPrunedFill * std::min(rows.targets[i], columns.targets[entry.column])) return;
+        if (prunes &&
+            entry.mass < tuning::kPrunedFill * std::min(rows.targets[i], columns.targets[entry.column]))
+          return;
         const double slack = entry.slack + (row_drops[i] + column_drops[entry.column]) * scale;
         row.push_back({entry.column, entry.cost, entry.mass, slack, entry.temperature * slack / entry.slack});
         seen[entry.column] = i;

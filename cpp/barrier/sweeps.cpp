@@ -39,7 +39,8 @@ void enter_interior(BarrierPlan& plan, Index i, Quad* first, Quad* end) {
     const Four capacity = capacities(*quad, row, columns);
     const Four blend = four(1 - inheritance) * quad->masses + four(inheritance) * quad->temperatures;
     quad->slacks = lesser(greater(reduced, four(first_slack)), four(kMostStored));
-    quad->masses = lesser(greater(blend, coldest / quad->slacks * capacity), four(tuning::kMostFill) * capacity);
+    quad->masses =
+        lesser(greater(blend, coldest / quad->slacks * capacity), four(tuning::kMostFill) * capacity);
     total += quad->masses;
   }
   for (Quad* quad = first; quad != end; ++quad) {

@@ -11,20 +11,21 @@ constexpr double kLeastWeight =
     0.1;  // of the mean, added to each point's: faint points need their groups too
 
 // The start
-constexpr double kLeastGap = 1e-3;  // of the median gap: a smaller one is nearly a tie
-constexpr double kFarSlack = 2;     // gaps: an inherited entry that is further keeps its mass, and is hot
-constexpr double kFarFolds = 4;     // by which that mass would grow, if its slack vanished
-constexpr double kLeastNear = 0.3;  // of a row's mass: what its nearest entries start with
+constexpr double kLeastGap = 1e-3;    // of the median gap: a smaller one is nearly a tie
+constexpr double kFarSlack = 2;       // gaps: an inherited entry that is further keeps its mass, and is hot
+constexpr double kFarFolds = 4;       // by which that mass would grow, if its slack vanished
+constexpr double kLeastNear = 0.3;    // of a row's mass: what its nearest entries start with
 constexpr double kInheritance = 0.4;  // the share of the first masses that is inherited, not swept
-constexpr double kUsualError = 1;  // gaps: the mean slack of an inherited mass, beyond which the start is hotter
+constexpr double kUsualError =
+    1;  // gaps: the mean slack of an inherited mass, beyond which the start is hotter
 constexpr double kOverrelaxation = 1.5;
-constexpr double kMostFolds = 2;   // of a column's mass, in one sweep
+constexpr double kMostFolds = 2;     // of a column's mass, in one sweep
 constexpr double kFirstSlack = 1.8;  // temperatures, of a row's best entry after the sweeps
-constexpr double kTail = 0.2;     // of a row's temperature: the least that an entry has
+constexpr double kTail = 0.2;        // of a row's temperature: the least that an entry has
 
 // Entries that join later
 constexpr double kStaleMargin = 2;  // temperatures: a smaller violation is only the noise of the potentials
-constexpr double kLongRow = 32;  // entries: such a row drops, as it gains more,
+constexpr double kLongRow = 32;     // entries: such a row drops, as it gains more,
 constexpr double kPrunedFill = 0.005;  // those of a lower fill
 constexpr double kEnteringFill = 0.05;
 

@@ -183,7 +183,9 @@ class Barrier:
             if run.stop or abs(progress.value - value) <= (options.outer_tol or -1) * abs(progress.value):
                 return
             # Among ties, the least error of v makes every row stale, and more entries would be tied too.
-            stale = 0.0 if self._perturbed and tied >= tuning.TIED_STEPS else self._refresh(step, progress.cycles)
+            stale = (
+                0.0 if self._perturbed and tied >= tuning.TIED_STEPS else self._refresh(step, progress.cycles)
+            )
             fall = _fall(cycles, progress)
             if tied < tuning.TIED_STEPS:
                 tied = tied + 1 if fall < tuning.TIED and progress.length > tuning.SOUND_LENGTH else 0

@@ -9,6 +9,7 @@ from pinsot._costs.cloud import CloudCost
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost
 from pinsot._methods.run import Run
+from pinsot._presolve.affine import aligned_clouds
 from pinsot._presolve.forced import forced_entries
 from pinsot._presolve.reduction import Reduction
 from pinsot._presolve.repeats import repeated_points
@@ -23,6 +24,7 @@ def reductions(problem: Problem, run: Run) -> Iterator[Reduction | None]:
         yield shared_mass(problem, run)
     if isinstance(cost, CloudCost) and problem.grid is None:
         yield repeated_points(problem, cost)
+        yield aligned_clouds(problem, cost, run.threads)
     if isinstance(cost, BorderedCost) and isinstance(cost.inner, CloudCost):
         yield repeated_points(problem, cost.inner)
     if isinstance(cost, SparseCost):

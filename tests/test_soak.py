@@ -14,7 +14,11 @@ from bench.kinds import Case
 SWAP, HALVES = np.array([[0.0, 1], [1, 0]]), np.full(2, 0.5)
 
 
-@pytest.mark.parametrize("mode", [["--solves", "300"], ["--solves", "150", "--unbalanced"]], ids=" ".join)
+@pytest.mark.parametrize(
+    "mode",
+    [["--solves", "300"], ["--solves", "150", "--unbalanced"], ["--solves", "150", "--bounded"]],
+    ids=" ".join,
+)
 def test_a_short_soak_finds_no_failure(capsys, mode):
     assert soak.main([*mode, "--workers", "2"]) == 0, capsys.readouterr().out
 

@@ -90,7 +90,7 @@ def test_stored_inputs_are_those_that_were_drawn(tmp_path):
     [
         ("sunken_potentials", "optimal"),  # they sank by 1e32, and must come back to the centre
         ("light_row", "optimal"),  # too light for its huge potential to resolve
-        ("value_on_light_row", "floor"),
+        ("value_on_light_row", "optimal"),
         ("huge_shift", "optimal"),  # whose rounding could pass for a bound
         ("light_row_and_column", "optimal"),  # only that column can take the row
         ("overflowing_temperature", "optimal"),

@@ -24,7 +24,7 @@ constexpr double kFirstSlack = 1.8;  // temperatures, of a row's best entry afte
 constexpr double kTail = 0.2;        // of a row's temperature: the least that an entry has
 
 // Entries that join later
-constexpr double kStaleMargin = 2;  // temperatures: a smaller violation is only the noise of the potentials
+constexpr double kStaleMargin = 0.5;  // temperatures: a smaller violation is only the noise of the potentials
 constexpr double kLongRow = 32;     // entries: such a row drops, as it gains more,
 constexpr double kPrunedFill = 0.005;  // those of a lower fill
 constexpr double kEnteringFill = 0.05;
@@ -42,7 +42,7 @@ constexpr double kTargetGrowth = 3;    // in one step
 
 // The sample that stands for the Hessian
 constexpr double kHighestTheta = 0.15;  // the fill above which every entry is kept
-constexpr double kLightDraws = 1.5;     // entries of a lower fill, for each node
+constexpr double kLightDraws = 1.2;     // entries of a lower fill, for each node
 constexpr double kNodeDraws = 7;        // an entry with this share of a node's conductance, inverted, is kept
 
 }  // namespace pinsot::tuning

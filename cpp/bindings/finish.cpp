@@ -91,6 +91,7 @@ void bind_finish(py::module_& module) {
              const double* v = vector_of(v_array, finish.width(), "v");
              released([&] { finish.start_from_masses(shortlist, masses, v, eps); });
            })
+      .def("forgo_matching", &Finish::forgo_matching)
       .def("start_from_potentials",
            [](Finish& finish, const Doubles& v) {
              finish.start_from_potentials(vector_of(v, finish.width(), "v"));

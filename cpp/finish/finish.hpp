@@ -41,6 +41,9 @@ class Finish {
     read_plan();
   }
 
+  // Before a start: pivots even on an assignment problem. Matching crawls among ties that rounding blurs.
+  void forgo_matching() { rematches_left_ = 0; }
+
   // Starts from a guess at v. With no start at all, the first round makes its own.
   void start_from_potentials(const double* v);
 

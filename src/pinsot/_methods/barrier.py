@@ -90,7 +90,7 @@ class Barrier:
             rank,
             run.threads,
         )
-        self._perturbed = False
+        self.tied = self._perturbed = False
         self.gap, self.trouble = self._plan.gap, guess.trouble
         run.counts["sweeps"] += sweeps
         run.lap("sweep")
@@ -105,7 +105,7 @@ class Barrier:
 
     def _nearest(self, guess: Guess, targets: tuple[Floats, Floats], rank: int, cold: float) -> _core.Entries:
         (a, b), (m, n), threads = targets, self.cost.shape, self._run.threads
-        count = rank if self.cost.passes_are_cheap else round(tuning.SPARE * rank)
+        count = rank if self.cost.passes_are_cheap or self._share < 1 else round(tuning.SPARE * rank)
         self._run.counts["passes"] += self._share
         if guess.plan is None:  # the list must then hold a plan by itself
             eps = np.full(m, max(cold * (guess.gap is None), tuning.SMALLEST_EPS))
@@ -163,14 +163,17 @@ class Barrier:
     def narrow(self, options: Options, total: float | None = None, matching: bool = False) -> None:
         """Steps until the plan is nearly a forest. Given `total`, the caller's mass, it records each.
 
-        `matching` says that the finish will match, which ties do not slow as they do pivots.
+        `matching` says that ties are exact and that the finish will match, which they do not slow.
         """
         run, plan = self._run, self._plan
         goal = handover_cycles(self.cost.shape)
-        linear = LinearSolver(options, run, tuning.JACOBI_STEPS)
-        cycles, value, stalls, tied = math.inf, math.inf, 0, 0
+        wide = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0]
+        linear = LinearSolver(options, run, tuning.JACOBI_STEPS * (1 + wide))
+        cycles, value, stalls, flat = math.inf, math.inf, 0, 0
         for step in range(min(options.max_outer or tuning.MOST_STEPS, tuning.MOST_STEPS)):
-            settings = linear.settings(tuning.STEP_CG_TOL, cheap_factor=cycles < tuning.TREE_LIKE)
+            settings = linear.settings(
+                tuning.STEP_CG_TOL, cheap_factor=cycles < tuning.TREE_LIKE and not wide
+            )
             outliers = max(tuning.OUTLIERS / (1 + tuning.CARE * self.trouble), tuning.FEWEST_OUTLIERS)
             progress = plan.step(tuning.COOLING, outliers, self._penalties(), settings)
             linear.note(progress.convergence)
@@ -183,17 +186,15 @@ class Barrier:
             if run.stop or abs(progress.value - value) <= (options.outer_tol or -1) * abs(progress.value):
                 return
             # Among ties, the least error of v makes every row stale, and more entries would be tied too.
-            stale = (
-                0.0 if self._perturbed and tied >= tuning.TIED_STEPS else self._refresh(step, progress.cycles)
-            )
+            stale = 0.0 if self.tied else self._refresh(step, progress.cycles)
             fall = _fall(cycles, progress)
-            if tied < tuning.TIED_STEPS:
-                tied = tied + 1 if fall < tuning.TIED and progress.length > tuning.SOUND_LENGTH else 0
+            flat = flat + 1 if fall < tuning.TIED and progress.length > tuning.SOUND_LENGTH else 0
+            self.tied |= flat >= tuning.TIED_STEPS
             stalls += fall < tuning.SLOW and progress.cycles < tuning.NEARLY_NARROW and plan.mu < tuning.COLD
             narrow = progress.cycles <= goal and stale <= tuning.MOST_STALE
-            if narrow or (tied >= tuning.TIED_STEPS and matching) or stalls >= tuning.MOST_STALLS:
+            if narrow or (self.tied and matching) or stalls >= tuning.MOST_STALLS:
                 return
-            if (stalls or tied >= tuning.TIED_STEPS) and not self._perturbed:
+            if (stalls or self.tied) and not self._perturbed:
                 self._perturbed = True
                 plan.perturb(tuning.TIE_NOISE)
             cycles, value = min(progress.cycles, cycles), progress.value
@@ -209,7 +210,8 @@ class Barrier:
         stale = wanted.size / rows.size
         self.trouble += max(stale - tuning.HARMLESS, 0)
         # The nearer the plan is to a forest, the more of the remaining pivots a stale row causes.
-        if stale > tuning.STALE * min(max(cycles, tuning.LEAST_STALE), 1):
+        dearness = bulk(self.cost.shape) ** tuning.STALE_GROWTH if self.cost.passes_are_cheap else 1
+        if stale * dearness > tuning.STALE * min(max(cycles, tuning.LEAST_STALE), 1):
             crowded = np.unique(wanted).size < tuning.CROWDING * wanted.size
             if not (crowded and self._lower_columns(v, stale)):
                 self._lower_rows(v)

@@ -104,12 +104,14 @@ def _unfinished(problem: Problem, run: Run, status: Status, start: Handover) -> 
     return bounded_answer(problem, status, make_feasible(problem, plan), start.v, run)
 
 
-def finish_from(problem: Problem, run: Run, start: Handover | None) -> Answer:
+def finish_from(problem: Problem, run: Run, start: Handover | None, *, tied: bool = False) -> Answer:
     if problem.penalties is not None:
         return finish_unbalanced(problem, run, start)
     if start is not None and run.stop:
         return _unfinished(problem, run, run.stop, start)
     finish = new_finish(problem, run.threads)
+    if tied:
+        finish.forgo_matching()
     if start is not None:
         finish.start_from_masses(*start)
     return run_finish(problem, finish, run)

@@ -189,26 +189,28 @@ def _first_guess(job: Job, marginals: Marginals) -> Guess:
     return guess or Guess(np.zeros(problem.b.size))
 
 
-def _by_burgs_entropy(job: Job, guess: Guess | None) -> Handover | None:
-    """Loose steps on a list. If a limit ends them, the iterate so far."""
+def _by_burgs_entropy(job: Job, guess: Guess | None) -> tuple[Handover | None, bool]:
+    """Loose steps on a list, as far as the limits allow; and whether they had to break broad ties."""
     problem, survey, run, options = job[:4]
     marginals = Marginals(problem.a, problem.b, problem.penalties, tuning.LIGHTEST)
+    matching = problem.penalties is None and problem.is_assignment() and survey.lattice > 0
+    tied_gap = min(job.cold_eps, survey.lattice) if matching and survey.formless else job.cold_eps
     level = None
     with run.interruptible():
-        level = Barrier(problem.cost, marginals, guess or _first_guess(job, marginals), job.cold_eps, run)
-        level.narrow(options, problem.total, problem.is_assignment() and problem.penalties is None)
+        level = Barrier(problem.cost, marginals, guess or _first_guess(job, marginals), tied_gap, run)
+        level.narrow(options, problem.total, matching)
     if level is None:
-        return None
+        return None, False
     (u, v), targets, temperature = level.potentials, level.targets, level.temperature
     handover = level.handover()
     if problem.penalties is None:
-        return handover._replace(v=survey.snap_to_lattice(v, temperature))
+        return handover._replace(v=survey.snap_to_lattice(v, temperature)), level.tied and not matching
     # The unbalanced finish finds masses from arcs, so a few wrong arcs would upset them all.
     with run.interruptible():
         plan = vertex_for(problem.cost, targets, handover, run).plan
         costs, masses = with_more_entries(with_costs(plan, problem.cost), plan.values, handover.costs)
         handover = handover._replace(costs=costs, masses=masses)
-    return handover._replace(v=v + marginals.shift(u, v, targets.penalties)[0])
+    return handover._replace(v=v + marginals.shift(u, v, targets.penalties)[0]), False
 
 
 def _by_shannons_entropy(job: Job) -> Handover | None:
@@ -236,7 +238,7 @@ def to_vertex(job: Job, guess: Guess | None = None) -> Answer:
     )
     on_a_list = job.newton and options.schedule == "geometric" and all(option is None for option in entropic)
     try:
-        handover = _by_burgs_entropy(job, guess) if on_a_list else _by_shannons_entropy(job)
+        handover, tied = _by_burgs_entropy(job, guess) if on_a_list else (_by_shannons_entropy(job), False)
     except BreakdownError:
-        handover = None
-    return finish_from(job.problem, job.run, handover)
+        handover, tied = None, False
+    return finish_from(job.problem, job.run, handover, tied=tied)

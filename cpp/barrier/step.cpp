@@ -298,7 +298,7 @@ class Step {
     const Node row = plan_.rows.nodes[i];
     const Node* columns = plan_.columns.nodes.data();
     const double length = std::min(primal_, dual_);
-    const Four least_mu = four(tuning::kCentrality * plan_.mu * (1 - length * (1 - settings_.cooling)));
+    const Four least_mu = four(plan_.mu * (1 - length * (1 - settings_.cooling)));
     const Four hot = four(tuning::kHot * plan_.temperatures[i]);
     const Four hot_cooling = four(1 - length * (1 - tuning::kHotCooling));
     const Four kept = four(tuning::kLeastKept);

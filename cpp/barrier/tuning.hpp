@@ -5,10 +5,8 @@ namespace pinsot::tuning {
 
 // Levels
 constexpr double kGroupSize = 4;
-constexpr double kLargestGroup =
-    2.5;  // times the mean count: a level lists every pair of two groups' children
-constexpr double kLeastWeight =
-    0.1;  // of the mean, added to each point's: faint points need their groups too
+constexpr double kLargestGroup = 2.5;  // times the mean count, since all pairs of children are listed
+constexpr double kLeastWeight = 0.1;   // of the mean, added to each point's: faint points need groups too
 
 // The start
 constexpr double kLeastGap = 1e-3;    // of the median gap: a smaller one is nearly a tie
@@ -16,8 +14,7 @@ constexpr double kFarSlack = 2;       // gaps: an inherited entry that is furthe
 constexpr double kFarFolds = 4;       // by which that mass would grow, if its slack vanished
 constexpr double kLeastNear = 0.3;    // of a row's mass: what its nearest entries start with
 constexpr double kInheritance = 0.4;  // the share of the first masses that is inherited, not swept
-constexpr double kUsualError =
-    1;  // gaps: the mean slack of an inherited mass, beyond which the start is hotter
+constexpr double kUsualError = 1;     // gaps: inherited masses with more slack make the start hotter
 constexpr double kOverrelaxation = 1.5;
 constexpr double kMostFolds = 2;     // of a column's mass, in one sweep
 constexpr double kFirstSlack = 1.8;  // temperatures, of a row's best entry after the sweeps
@@ -25,15 +22,14 @@ constexpr double kTail = 0.2;        // of a row's temperature: the least that a
 
 // Entries that join later
 constexpr double kStaleMargin = 0.5;  // temperatures: a smaller violation is only the noise of the potentials
-constexpr double kLongRow = 32;     // entries: such a row drops, as it gains more,
-constexpr double kPrunedFill = 0.005;  // those of a lower fill
-constexpr double kEnteringFill = 0.05;
+constexpr double kLongRow = 32;       // entries: such a row drops, as it gains more,
+constexpr double kPrunedFill = 0.005;   // those of a lower fill
+constexpr double kEnteringFill = 0.01;  // more would upset the masses of a cold plan
 
 // A step
-constexpr double kToBoundary = 0.9;    // of the way to zero, for the rest
+constexpr double kToBoundary = 0.9;    // of the way to zero, for all but the outliers
 constexpr double kLeastKept = 0.3;     // of a mass or a slack, in one step
 constexpr double kMostFill = 1.5;      // above 1, since a step's marginals are only nearly right
-constexpr double kCentrality = 1;      // of its target: the least that a mass times its slack may be
 constexpr double kHot = 4;             // times its row's temperature: a hotter entry cools faster,
 constexpr double kHotCooling = 0.7;    // by this factor
 constexpr double kUsedFill = 0.015;    // a lighter entry closes no cycle that matters

@@ -31,7 +31,7 @@ SAMPLED_ROWS = 4  # with no geometry, one row in this many gives the first poten
 COLD_START = 0.25  # the first temperature with nothing to go by, in typical costs
 EPS_PER_GAP = 0.1  # and the one that follows a coarse start, in gaps of its last level
 SMALLEST_EPS = 1e-300
-VERTEX_ROUNDS = 1  # of the finish on a coarse level, once its plan is feasible
+VERTEX_ROUNDS = 3  # of the finish on a coarse level, once its plan is feasible
 MOST_ROUNDS = 20
 GUESS_ALLOWANCE = 1e-12  # of the total: the imbalance that a finish may drop, if its answer is only a guess
 
@@ -40,17 +40,15 @@ NEAREST = 14  # entries of each row, beside those that it inherits
 SPARE = 2.0  # times as many, where that may save a dear pass
 SHORTENING = 0.4  # the power of the sides' ratio by which they are fewer, for each node of the longer side
 FEWEST_NEAREST = 4
-FEWEST_SUPPLIERS = 4  # a column that fewer rows list
+FEWEST_SUPPLIERS = 6  # a column that fewer rows list
 SUPPLIERS = 4  # is given its best few
 SUPPLIER_FILL = 0.03
 LIGHTEST = 1e-9  # of the mean weight: lighter nodes are steered as if they were this heavy
 AUDIT_STRIDE = 32  # after a step, one row in this many is priced against the whole cost
 FEWEST_AUDITED = 64  # rows
-STALE = 0.07  # the share of the rows that may be stale
-STALE_GROWTH = 0.5  # the power of the size by which that falls, where a pass costs less than their pivots
-LEAST_STALE = 0.2  # of that share, once the plan is nearly a forest
-MOST_STALE = 0.15  # with more, the plan is not handed over however narrow it is
-CROWDING = 0.5  # if the stale rows of a sample want fewer columns each, those may be at fault
+STALE = 0.18  # the share of the rows that may be stale
+FLOOD = 0.1  # a column that this share of the audited rows wants is at fault, not they
+MOST_AUDITS = 6  # after one step, while they show such columns
 ENTERING_SLACK = 0.3  # of a violation: how much further a potential is lowered
 ENTERING = 14  # entries of a stale row
 
@@ -72,7 +70,8 @@ TREE_LIKE = 2.0  # cycles below which a factor is cheap and Jacobi is slow
 WIDE = 4  # columns for each row, from which a factor is dear and Jacobi stays quick
 TIED = 0.03  # a step that removes a smaller share of the cycles shows ties,
 TIED_STEPS = 2  # if so many in a row do,
-SOUND_LENGTH = 0.5  # and are at least this long;
+SOUND_LENGTH = 0.5  # and are at least this long,
+SOUND_ERROR = 0.12  # and leave at most this marginal error;
 SLOW = 0.2  # and so does this share,
 NEARLY_NARROW = 1.5  # once the cycles are below this, since those of rays fall slowly too,
 COLD = 0.1  # and mu is below this
@@ -156,7 +155,7 @@ ABLATIONS: dict[str, dict[str, Any]] = {
     "no sweeps": {"SWEEPS": 0},
     "no suppliers": {"FEWEST_SUPPLIERS": 0},
     "no audits": {"STALE": 1e9},
-    "no lowering of columns": {"CROWDING": 0.0},
+    "no lowering of columns": {"FLOOD": 1.0},
     "no care after stale rows": {"CARE": 0.0},
     "no breaking of ties": {"TIE_NOISE": 0.0},
     "Jacobi alone": {"JACOBI_STEPS": MOST_CG_STEPS, "TREE_LIKE": -1.0},

@@ -20,7 +20,7 @@ from pinsot._methods.marginals import Marginals, Targets
 from pinsot._methods.run import Run
 from pinsot._options import Options
 from pinsot._penalties import Penalties
-from pinsot._types import Floats
+from pinsot._types import Floats, Indices
 
 AUDIT_SHIFT = 7  # rows, between one sample and the next
 
@@ -186,12 +186,13 @@ class Barrier:
             if run.stop or abs(progress.value - value) <= (options.outer_tol or -1) * abs(progress.value):
                 return
             # Among ties, the least error of v makes every row stale, and more entries would be tied too.
-            stale = 0.0 if self.tied else self._refresh(step, progress.cycles)
+            stale = 0.0 if self.tied else self._refresh(step)
             fall = _fall(cycles, progress)
-            flat = flat + 1 if fall < tuning.TIED and progress.length > tuning.SOUND_LENGTH else 0
+            sound = progress.length > tuning.SOUND_LENGTH and progress.error < tuning.SOUND_ERROR
+            flat = flat + 1 if fall < tuning.TIED and sound else 0
             self.tied |= flat >= tuning.TIED_STEPS
             stalls += fall < tuning.SLOW and progress.cycles < tuning.NEARLY_NARROW and plan.mu < tuning.COLD
-            narrow = progress.cycles <= goal and stale <= tuning.MOST_STALE
+            narrow = progress.cycles <= goal and stale <= tuning.STALE
             if narrow or (self.tied and matching) or stalls >= tuning.MOST_STALLS:
                 return
             if (stalls or self.tied) and not self._perturbed:
@@ -199,22 +200,27 @@ class Barrier:
                 plan.perturb(tuning.TIE_NOISE)
             cycles, value = min(progress.cycles, cycles), progress.value
 
-    def _refresh(self, step: int, cycles: float) -> float:
+    def _refresh(self, step: int) -> float:
         """The share of a sample of rows that are *stale*: whose best entry is not listed. Mends many."""
         run, plan, m = self._run, self._plan, self.cost.shape[0]
-        v = np.where(self._marginals.b > 0, plan.v, -np.inf)
         stride = max(min(tuning.AUDIT_STRIDE, m // tuning.FEWEST_AUDITED), 1)
         rows = np.arange(AUDIT_SHIFT * step % stride, m, stride)
-        wanted = self.cost.price_rows(rows, v, plan.limits(rows), 1, run.threads).columns
-        run.counts["passes"] += self._share / stride
-        stale = wanted.size / rows.size
+        for _ in range(tuning.MOST_AUDITS):
+            v = np.where(self._marginals.b > 0, plan.v, -np.inf)
+            wanted = self.cost.price_rows(
+                rows, v, plan.limits(rows), min(tuning.SUPPLIERS, v.size), run.threads
+            )
+            run.counts["passes"] += self._share / stride
+            columns, counts = np.unique(wanted.columns, return_counts=True)
+            flooded = columns[counts > rows.size * (tuning.FLOOD + self._marginals.b[columns])]
+            if not flooded.size:
+                break
+            self._lower_columns(flooded)
+        stale = np.count_nonzero(np.diff(wanted.starts)) / rows.size
         self.trouble += max(stale - tuning.HARMLESS, 0)
-        # The nearer the plan is to a forest, the more of the remaining pivots a stale row causes.
-        dearness = bulk(self.cost.shape) ** tuning.STALE_GROWTH if self.cost.passes_are_cheap else 1
-        if stale * dearness > tuning.STALE * min(max(cycles, tuning.LEAST_STALE), 1):
-            crowded = np.unique(wanted).size < tuning.CROWDING * wanted.size
-            if not (crowded and self._lower_columns(v, stale)):
-                self._lower_rows(v)
+        # Heating rows upsets a cold plan, so the finish is left to mend a few.
+        if stale > tuning.STALE:
+            self._lower_rows(np.where(self._marginals.b > 0, plan.v, -np.inf))
         run.lap("shortlist")
         return stale
 
@@ -226,17 +232,16 @@ class Barrier:
         self._run.counts["passes"] += self._share
         plan.add(entries, _drops(np.where(least < limits, plan.u - least, 0.0)), np.zeros(n))
 
-    def _lower_columns(self, v: Floats, stale: float) -> bool:
-        """The same for the columns, if fewer are at fault: one v that is too high stales every row."""
-        plan, threads = self._plan, self._run.threads
-        u = np.where(self._marginals.a > 0, plan.limits(np.arange(self.cost.shape[0])), -np.inf)
-        excess = v - self.cost.column_softmin(u, 0.0, threads)
-        self._run.counts["passes"] += self._share
-        if not 0 < (columns := np.flatnonzero(excess > 0)).size < stale * v.size:
-            return False
-        entries = self.cost.price_columns(columns, u, plan.v, tuning.SUPPLIERS, threads)
-        plan.add(entries, np.zeros(u.size), _drops(np.fmax(excess, 0.0)))
-        return True
+    def _lower_columns(self, columns: Indices) -> None:
+        """The same for these columns. One v that is too high would otherwise heat every row."""
+        u, v = np.where(self._marginals.a > 0, self._plan.u, -np.inf), self._plan.v
+        entries = self.cost.price_columns(columns, u, v, tuning.SUPPLIERS, self._run.threads)
+        self._run.counts["passes"] += self._share * columns.size / v.size
+        excess = np.zeros(v.size)
+        np.maximum.at(
+            excess, entries.columns, u[rows_of(entries.starts)] + v[entries.columns] - entries.values
+        )
+        self._plan.add(entries, np.zeros(u.size), _drops(excess))
 
     def handover(self) -> Handover:
         """The iterate, for a finish. The list is given up, since the finish needs its memory."""

@@ -158,7 +158,7 @@ def solve(
     max_iter : int, optional
         The most history records.
     time_limit : float, optional
-        Seconds. The bounds of a solve that ends early take a few more passes over the cost.
+        Seconds. A solve that ends early may take about a second more to compute its bounds.
     warm_start : Result or (u, v), optional
         Changes the time, never the value.
     threads : int, optional

@@ -1,7 +1,7 @@
 """Every heuristic constant of the Python layer. They set the time of a solve, never what "optimal" promises.
 
-The compiled ones are in `cpp/support/tuning.hpp`, and `docs/method.md` defines the terms. Those of exact
-solves were set on the `dense`, `corners` and `scale` benchmarks, and those on the whole cost
+The compiled ones are in the two `tuning.hpp`, and `docs/method.md` defines the terms. Those of exact
+solves were set on the `dense`, `wild` and `scale` benchmarks, and those on the whole cost
 on `entropic` and the soak.
 """
 
@@ -137,7 +137,6 @@ BROAD_RATE = 0.5  # the same for a coarse start, and for zero potentials on a br
 GRACE = 0.7  # seconds after the time limit in which passes may still complete the answer
 
 # Warm starts
-WARM_BLUR = 1e-6  # the marginal error from rounding, beyond which an entropic start is too large
 PROBED = 48  # rows
 VARIED = 0.95  # the variety of the columns that those rows want, near an optimum
 CROWDED = 0.89  # and too far from any

@@ -18,7 +18,7 @@ from pinsot import _tuning as tuning
 from pinsot._costs.base import FULL_CUTOFF, SweepTask
 from pinsot._costs.kernel import kernel_of, stored
 from pinsot._costs.sparse import rows_of
-from pinsot._methods.dual import Iterate, LinearSolver, Temperatures
+from pinsot._methods.dual import Iterate, LinearSolver
 from pinsot._methods.marginals import EXACT, Targets
 from pinsot._methods.run import Run
 from pinsot._options import Options
@@ -84,10 +84,9 @@ class BoundedDual:
         self._weakest, self._radius = tuning.WEAKEST_LINK, tuning.FIRST_RADIUS
 
     def evaluate(
-        self, v: Floats, eps: Temperatures, tolerance: float = 0.0, *, lowered: bool = False
+        self, v: Floats, eps: float, tolerance: float = 0.0, *, lowered: bool = False
     ) -> BoundedIterate:
         """Two passes: the first gives the rows' sums, which the second needs."""
-        assert isinstance(eps, float)
         problem, run, a, b = self._problem, self._run, self._problem.a, self._problem.b
         v = np.clip(v if problem.mass is None else v - v.max(), self._low[1], self._high[1])
         task = SweepTask(v + eps * np.log(b), np.zeros(a.size), b / b.sum(), eps, math.inf, FULL_CUTOFF)

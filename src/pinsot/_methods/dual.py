@@ -1,6 +1,6 @@
 """The dual of the inner problem, as the loop sees it.
 
-The plan is ``X_ij = a_i b_j exp((u_i + v_j - C_ij) / eps_i)`` for weights that sum to 1. u is always chosen
+The plan is ``X_ij = a_i b_j exp((u_i + v_j - C_ij) / eps)`` for weights that sum to 1. u is always chosen
 so that the rows are exact. The dual is a concave function of v alone, whose gradient is the columns' error.
 """
 
@@ -9,16 +9,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
-import numpy as np
-
 from pinsot import _core
 from pinsot import _tuning as tuning
 from pinsot._methods.marginals import Targets
 from pinsot._methods.run import Run
 from pinsot._options import Options
 from pinsot._types import Floats
-
-Temperatures = float | Floats  # one for all rows, or one for each
 
 
 class BreakdownError(ArithmeticError):
@@ -29,7 +25,7 @@ class BreakdownError(ArithmeticError):
 class Iterate:
     u: Floats  # finite
     v: Floats
-    temperature: float  # the rows' geometric mean
+    temperature: float
     targets: Targets
     error: float
 
@@ -39,7 +35,7 @@ Direction = TypeVar("Direction")
 
 
 class Dual(Protocol[Point, Direction]):
-    def evaluate(self, v: Floats, eps: Temperatures, tolerance: float) -> Point:
+    def evaluate(self, v: Floats, eps: float, tolerance: float) -> Point:
         """The iterate at v. The steps that follow aim at the marginal error `tolerance`."""
 
     def sinkhorn(self, point: Point) -> Point: ...
@@ -47,10 +43,6 @@ class Dual(Protocol[Point, Direction]):
     def newton_direction(self, point: Point) -> Direction: ...
 
     def line_search(self, point: Point, direction: Direction) -> Point: ...
-
-
-def mean_temperature(eps: Temperatures) -> float:
-    return eps if isinstance(eps, float) else float(np.exp(np.log(eps).mean()))
 
 
 def bulk(shape: tuple[int, int]) -> float:
@@ -61,10 +53,9 @@ def bulk(shape: tuple[int, int]) -> float:
 class LinearSolver:
     """The settings of conjugate gradients: Jacobi while that converges quickly, then approximate Cholesky."""
 
-    def __init__(self, options: Options, run: Run, jacobi_steps: int, factored: bool = False) -> None:
+    def __init__(self, options: Options, run: Run, jacobi_steps: int) -> None:
         self._options, self._run, self._jacobi_steps = options, run, jacobi_steps
-        self._factored = factored
-        self.slow = factored  # Jacobi needs over half of its steps
+        self._factored = False
 
     def settings(self, tolerance: float, *, cheap_factor: bool = False) -> _core.LinearSettings:
         chosen = self._options.preconditioner or ("cholesky" if self._factored or cheap_factor else None)
@@ -76,7 +67,6 @@ class LinearSolver:
 
     def note(self, convergence: _core.Convergence) -> None:
         self._factored |= not convergence.reached
-        self.slow |= 2 * convergence.steps > self._jacobi_steps
         run = self._run
         run.hessian_size = convergence.size
         run.counts["newton_steps"] += 1

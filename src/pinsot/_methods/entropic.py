@@ -99,7 +99,7 @@ class MarginalTolerance(TightRule):
             self.most_sweeps = math.inf if temperature == self._reg else tuning.MOST_WHOLE_SWEEPS
         return self._tol if temperature == self._reg else max(tuning.STAGE_ERROR, self._tol)
 
-    def begin_step(self, eps: float | Floats) -> float:
+    def begin_step(self, eps: float) -> float:
         super().begin_step(eps)
         if eps == self._reg:  # no option loosens the answer itself
             self.tolerance = min(self.tolerance, self._tol)

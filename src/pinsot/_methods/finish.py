@@ -20,7 +20,7 @@ from pinsot._methods.survey import Survey
 from pinsot._problem import Problem
 from pinsot._result import Status
 from pinsot._types import Floats
-from pinsot._unbalanced import finish_unbalanced
+from pinsot._unbalanced import bounded_unbalanced, finish_unbalanced
 
 RUNNING, OPTIMAL = _core.Outcome.running, _core.Outcome.optimal
 PATIENCE = 3  # rounds with mass still missing, before forbidden pairs are suspected
@@ -101,14 +101,16 @@ def _unfinished(problem: Problem, run: Run, status: Status, start: Handover) -> 
         start.costs.columns[used],
         problem.total * start.masses[used],
     )
+    if problem.penalties is not None:
+        return bounded_unbalanced(problem, status, plan, start.v, run)
     return bounded_answer(problem, status, make_feasible(problem, plan), start.v, run)
 
 
 def finish_from(problem: Problem, run: Run, start: Handover | None, *, tied: bool = False) -> Answer:
-    if problem.penalties is not None:
-        return finish_unbalanced(problem, run, start)
     if start is not None and run.stop:
         return _unfinished(problem, run, run.stop, start)
+    if problem.penalties is not None:
+        return finish_unbalanced(problem, run, start)
     finish = new_finish(problem, run.threads)
     if tied:
         finish.forgo_matching()

@@ -10,14 +10,14 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
-from pinsot._methods.dual import Dual, Iterate, Temperatures, mean_temperature
+from pinsot._methods.dual import Dual, Iterate
 from pinsot._methods.stopping import StoppingRule
 from pinsot._types import Floats
 
 Point = TypeVar("Point", bound=Iterate)
 
 
-def pins(dual: Dual[Point, Any], rule: StoppingRule[Point], v: Floats, eps: Temperatures) -> Point:
+def pins(dual: Dual[Point, Any], rule: StoppingRule[Point], v: Floats, eps: float) -> Point:
     """The iterate at which `rule` ends the loop."""
     last = None
     while True:
@@ -32,7 +32,7 @@ def pins(dual: Dual[Point, Any], rule: StoppingRule[Point], v: Floats, eps: Temp
         if rule.is_met(point, multiplier):
             return point
         eps = rule.next_eps(point)
-        v = extrapolate(last, point, mean_temperature(eps))
+        v = extrapolate(last, point, eps)
         last = point
 
 

@@ -6,7 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from typing import Generic, TypeVar
 
-from pinsot._methods.dual import Iterate, Temperatures, mean_temperature
+from pinsot._methods.dual import Iterate
 from pinsot._methods.run import Run
 from pinsot._options import Options
 from pinsot._types import Floats
@@ -34,14 +34,13 @@ class StoppingRule(ABC, Generic[Point]):
         self._eta = math.nan
         self._last_value = math.inf
 
-    def begin_step(self, eps: Temperatures) -> float:
+    def begin_step(self, eps: float) -> float:
         """The marginal error to which this step is solved."""
         options = self.options
         self.steps += 1
         self.sweeps = self.newton_steps = 0
-        temperature = mean_temperature(eps)
-        self._eta = temperature if self.steps == 1 else self._eta
-        self.tolerance = options.newton_tol or self.inner_tolerance(temperature)
+        self._eta = eps if self.steps == 1 else self._eta
+        self.tolerance = options.newton_tol or self.inner_tolerance(eps)
         if not self.newton and options.sinkhorn_tol:
             self.tolerance = min(options.sinkhorn_tol, options.newton_tol or math.inf)
         return self.tolerance
@@ -94,4 +93,4 @@ class StoppingRule(ABC, Generic[Point]):
     def is_met(self, point: Point, multiplier: Floats) -> bool: ...
 
     @abstractmethod
-    def next_eps(self, point: Point) -> Temperatures: ...
+    def next_eps(self, point: Point) -> float: ...

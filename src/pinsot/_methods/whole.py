@@ -16,7 +16,7 @@ from pinsot._costs.kernel import kernel_of
 from pinsot._lazy import cached_property
 from pinsot._methods.anderson import Anderson
 from pinsot._methods.answer import PlanEntries
-from pinsot._methods.dual import BreakdownError, Iterate, LinearSolver, Temperatures
+from pinsot._methods.dual import BreakdownError, Iterate, LinearSolver
 from pinsot._methods.marginals import Marginals, Targets, tilt
 from pinsot._methods.run import Run
 from pinsot._options import Options
@@ -107,8 +107,7 @@ class WholeDual:
         self.doubtful = False  # whether the start will probably be dropped, and so need no Hessian
         self.symmetric = False  # whether the rows' potentials also serve for the columns
 
-    def evaluate(self, v: Floats, eps: Temperatures, tolerance: float) -> WholeIterate:
-        assert isinstance(eps, float)
+    def evaluate(self, v: Floats, eps: float, tolerance: float) -> WholeIterate:
         self._tolerance, self._error, self._spills = tolerance, tuning.CRUDE, None
         self._radius = min(max(self._radius, 1.0), tuning.FIRST_RADIUS**3)
         self._anderson.forget()

@@ -1,5 +1,6 @@
 """Dask costs and batches, on a real cluster of worker processes on loopback."""
 
+import contextlib
 import os
 import pickle
 import signal
@@ -19,8 +20,8 @@ da = pytest.importorskip("dask.array")
 distributed = pytest.importorskip("distributed")
 
 
-@pytest.fixture(scope="module")
-def client():
+@contextlib.contextmanager
+def two_workers():
     with (
         distributed.LocalCluster(
             n_workers=2,
@@ -32,6 +33,19 @@ def client():
         ) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
+        yield client
+
+
+@pytest.fixture(scope="module")
+def client():
+    with two_workers() as client:
+        yield client
+
+
+@pytest.fixture
+def doomed_cluster():
+    """One of its own, since a killed worker may never come back."""
+    with two_workers() as client, client.as_current(), dask.config.set(scheduler=client):
         yield client
 
 
@@ -181,7 +195,6 @@ def lazy_points(count, dimension):
         (3, {"metric": cdist}, {"method": "pins"}),
         (5, {"metric": "cosine"}, {"reg": 0.1}),
     ],
-    ids=str,
 )
 def test_a_cloud_on_a_cluster(cluster, dimension, cloud, arguments, rng):
     m, n = (1200, 1100) if dimension == 70 else (150, 130)
@@ -210,8 +223,9 @@ def test_a_bad_point_on_a_worker_is_named(cluster, rng):
 
 
 @pytest.mark.parametrize("points", [False, True])
-def test_a_worker_killed_in_mid_solve(cluster, points, rng):
-    cluster.wait_for_workers(2)
+def test_a_worker_killed_in_mid_solve(doomed_cluster, points, rng):
+    cluster = doomed_cluster
+    cluster.wait_for_workers(2, timeout=60)
     cost, killed = random_blocks(400, (100, 400)), []
     if points:
         cost = pinsot.PointCloud(lazy_points(400, 20), rng.random((300, 20)))

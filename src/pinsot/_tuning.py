@@ -47,6 +47,7 @@ LIGHTEST = 1e-9  # of the mean weight: lighter nodes are steered as if they were
 AUDIT_STRIDE = 32  # after a step, one row in this many is priced against the whole cost
 FEWEST_AUDITED = 64  # rows
 STALE = 0.18  # the share of the rows that may be stale
+EARLY_STEP = 4  # after this one a large plan may have fewer, since they would cost many pivots
 FLOOD = 0.1  # a column that this share of the audited rows wants is at fault, not they
 MOST_AUDITS = 6  # after one step, while they show such columns
 ENTERING_SLACK = 0.3  # of a violation: how much further a potential is lowered
@@ -82,8 +83,9 @@ LEAST_TARGET = 2e-3  # of its weight, for a penalised node
 
 # The handover to the finish, on a side of CACHED nodes
 CACHED = 4096
-HANDOVER_CYCLES = 1.2
-CYCLES_GROWTH = 0.95  # the power of the size by which the cycles left to the finish fall
+HANDOVER_CYCLES = 1.5
+MATCHING_EASE = 2.0  # times as many, on an assignment problem
+CYCLES_GROWTH = 1.0  # the power of the size by which the cycles left to the finish fall
 SLENDER_GROWTH = 0.25  # the same for the ratio of the sides
 HANDOVER_GAP = 1e-2  # the relative gap at which steps on the whole cost hand over
 REPAIRED_FILL = 0.2  # of the mean listed mass: a solve that ends early drops lighter entries

@@ -103,7 +103,7 @@ class CloudCost(NativeCost):
         self._curve = curve = metric if isinstance(metric, Curve) else Curve(metric, 1)
         convex = curve.power >= (0.5 if curve.metric == "sqeuclidean" else 1)
         self.is_a_distance = True
-        self.passes_are_cheap = y.shape[1] <= 2 and tree_pays(*y.shape)
+        self.passes_are_cheap = y.shape[1] <= 3 and tree_pays(*y.shape)
         self.on_a_line = x.shape[1] == 1 and convex and all((p[1:] >= p[:-1]).all() for p in (x, y))
         self._distance = _core.Distance(getattr(_core.Metric, curve.metric), curve.power, curve.angular)
         self._transposed: CloudCost | None = None

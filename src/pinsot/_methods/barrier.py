@@ -42,9 +42,14 @@ def handover_cycles(shape: tuple[int, int]) -> float:
     return float(tuning.HANDOVER_CYCLES / dearness)
 
 
-def _fall(last: float, progress: _core.Progress) -> float:
+def _is_assignment(marginals: Marginals) -> bool:
+    a, b, _ = marginals.fixed
+    return a.size == b.size and bool((a == a[0]).all() and (b == b[0]).all())
+
+
+def _fall(last: float, left: float, length: float) -> float:
     """The share of the `last` cycles that a whole step would have removed."""
-    return (last - progress.cycles) / (abs(last) + tuning.FEWEST_TIES) / progress.length
+    return (last - left) / (abs(last) + tuning.FEWEST_TIES) / length
 
 
 def _drops(violations: Floats) -> Floats:
@@ -166,7 +171,8 @@ class Barrier:
         `matching` says that ties are exact and that the finish will match, which they do not slow.
         """
         run, plan = self._run, self._plan
-        goal = handover_cycles(self.cost.shape)
+        assignment = not self._marginals.penalised and _is_assignment(self._marginals)
+        goal = handover_cycles(self.cost.shape) * (tuning.MATCHING_EASE if assignment else 1)
         wide = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0]
         linear = LinearSolver(options, run, tuning.JACOBI_STEPS * (1 + wide))
         cycles, value, stalls, flat = math.inf, math.inf, 0, 0
@@ -185,20 +191,21 @@ class Barrier:
                 )
             if run.stop or abs(progress.value - value) <= (options.outer_tol or -1) * abs(progress.value):
                 return
+            left = progress.cycles + assignment / 2  # a matching has half the entries of a tree
             # Among ties, the least error of v makes every row stale, and more entries would be tied too.
             stale = 0.0 if self.tied else self._refresh(step)
-            fall = _fall(cycles, progress)
+            fall = _fall(cycles, left, progress.length)
             sound = progress.length > tuning.SOUND_LENGTH and progress.error < tuning.SOUND_ERROR
             flat = flat + 1 if fall < tuning.TIED and sound else 0
             self.tied |= flat >= tuning.TIED_STEPS
-            stalls += fall < tuning.SLOW and progress.cycles < tuning.NEARLY_NARROW and plan.mu < tuning.COLD
-            narrow = progress.cycles <= goal and stale <= tuning.STALE
+            stalls += fall < tuning.SLOW and left < tuning.NEARLY_NARROW and plan.mu < tuning.COLD
+            narrow = left <= goal and stale <= tuning.STALE
             if narrow or (self.tied and matching) or stalls >= tuning.MOST_STALLS:
                 return
             if (stalls or self.tied) and not self._perturbed:
                 self._perturbed = True
                 plan.perturb(tuning.TIE_NOISE)
-            cycles, value = min(progress.cycles, cycles), progress.value
+            cycles, value = min(left, cycles), progress.value
 
     def _refresh(self, step: int) -> float:
         """The share of a sample of rows that are *stale*: whose best entry is not listed. Mends many."""
@@ -218,8 +225,9 @@ class Barrier:
             self._lower_columns(flooded)
         stale = np.count_nonzero(np.diff(wanted.starts)) / rows.size
         self.trouble += max(stale - tuning.HARMLESS, 0)
-        # Heating rows upsets a cold plan, so the finish is left to mend a few.
-        if stale > tuning.STALE:
+        # Heating rows upsets a cold plan, so the finish is left to mend a few. A hot one takes it well.
+        dearness = bulk(self.cost.shape) ** 2 if step == tuning.EARLY_STEP else 1
+        if stale * dearness > tuning.STALE:
             self._lower_rows(np.where(self._marginals.b > 0, plan.v, -np.inf))
         run.lap("shortlist")
         return stale

@@ -69,6 +69,7 @@ STEP_CG_TOL = 0.1
 JACOBI_STEPS = 30  # CG steps that cost as much as a Cholesky factor and its own steps
 TREE_LIKE = 2.0  # cycles below which a factor is cheap and Jacobi is slow
 WIDE = 4  # columns for each row, from which a factor is dear and Jacobi stays quick
+JACOBI_PATIENCE = 8  # times as many steps, where a factor would fill in
 TIED = 0.03  # a step that removes a smaller share of the cycles shows ties,
 TIED_STEPS = 2  # if so many in a row do,
 SOUND_LENGTH = 0.5  # and are at least this long,

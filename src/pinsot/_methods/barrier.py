@@ -96,6 +96,7 @@ class Barrier:
             run.threads,
         )
         self.tied = self._perturbed = False
+        self._unaided = guess.plan is None
         self.gap, self.trouble = self._plan.gap, guess.trouble
         run.counts["sweeps"] += sweeps
         run.lap("sweep")
@@ -173,12 +174,13 @@ class Barrier:
         run, plan = self._run, self._plan
         assignment = not self._marginals.penalised and _is_assignment(self._marginals)
         goal = handover_cycles(self.cost.shape) * (tuning.MATCHING_EASE if assignment else 1)
-        wide = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0]
-        linear = LinearSolver(options, run, tuning.JACOBI_STEPS * (1 + wide))
+        # A factor fills in where rows are long, or where no geometry has given the list short borders.
+        fills_in = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0] or self._unaided
+        linear = LinearSolver(options, run, tuning.JACOBI_STEPS * (tuning.JACOBI_PATIENCE if fills_in else 1))
         cycles, value, stalls, flat = math.inf, math.inf, 0, 0
         for step in range(min(options.max_outer or tuning.MOST_STEPS, tuning.MOST_STEPS)):
             settings = linear.settings(
-                tuning.STEP_CG_TOL, cheap_factor=cycles < tuning.TREE_LIKE and not wide
+                tuning.STEP_CG_TOL, cheap_factor=cycles < tuning.TREE_LIKE and not fills_in
             )
             outliers = max(tuning.OUTLIERS / (1 + tuning.CARE * self.trouble), tuning.FEWEST_OUTLIERS)
             progress = plan.step(tuning.COOLING, outliers, self._penalties(), settings)

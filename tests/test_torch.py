@@ -195,7 +195,8 @@ def test_calls_inside_compile(run_python):
         M = torch.rand(5, 6)
         assert (torch.compile(solves, backend="eager")(M) == solves(M)).all()
         traced = {code().co_filename for code in torch._dynamo.convert_frame.input_codes.seen if code()}
-        print(*(file.rpartition("pinsot")[2][1:] for file in traced if file.startswith(pinsot.__path__[0])))
+        folder = pinsot.__file__.removesuffix("__init__.py")
+        print(*(file.removeprefix(folder) for file in traced if file.startswith(folder)))
     """
     assert run_python(script) == "_tensors.py"  # the wrapper that breaks the graph
 

@@ -71,6 +71,10 @@ def inward_plan(layout: Layout, plan: Any) -> tuple[Indices, Indices, Floats]:
     return plan.indptr, plan.indices, plan.data
 
 
+def is_assignment(a: Floats, b: Floats) -> bool:
+    return a.size == b.size and bool((a == a[0]).all() and (b == b[0]).all())
+
+
 class Problem:
     """A cost and two marginals, each exact, penalised or an upper bound, all in the solver's layout."""
 
@@ -108,9 +112,7 @@ class Problem:
         return part
 
     def is_assignment(self) -> bool:
-        return self.a.size == self.b.size and bool(
-            (self.a == self.a[0]).all() and (self.b == self.b[0]).all()
-        )
+        return is_assignment(self.a, self.b)
 
     def start_from(self, potentials: Any) -> tuple[Floats, Floats]:
         """The caller's ``(u, v)``, in the solver's layout."""

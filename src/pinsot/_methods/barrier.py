@@ -20,6 +20,7 @@ from pinsot._methods.marginals import Marginals, Targets
 from pinsot._methods.run import Run
 from pinsot._options import Options
 from pinsot._penalties import Penalties
+from pinsot._problem import is_assignment
 from pinsot._types import Floats, Indices
 
 AUDIT_SHIFT = 7  # rows, between one sample and the next
@@ -38,13 +39,8 @@ class Guess(NamedTuple):
 def handover_cycles(shape: tuple[int, int]) -> float:
     """The cycles that are left to the finish. Its pivots grow dearer with size, and Newton steps do not."""
     slenderness = min(max(shape) / min(shape), min(shape))  # a pivot through a long row is dear too
-    dearness = bulk(shape) ** tuning.CYCLES_GROWTH * slenderness**tuning.SLENDER_GROWTH
+    dearness = bulk(shape) * slenderness**tuning.SLENDER_GROWTH
     return float(tuning.HANDOVER_CYCLES / dearness)
-
-
-def _is_assignment(marginals: Marginals) -> bool:
-    a, b, _ = marginals.fixed
-    return a.size == b.size and bool((a == a[0]).all() and (b == b[0]).all())
 
 
 def _fall(last: float, left: float, length: float) -> float:
@@ -172,7 +168,7 @@ class Barrier:
         `matching` says that ties are exact and that the finish will match, which they do not slow.
         """
         run, plan = self._run, self._plan
-        assignment = not self._marginals.penalised and _is_assignment(self._marginals)
+        assignment = not self._marginals.penalised and is_assignment(self._marginals.a, self._marginals.b)
         goal = handover_cycles(self.cost.shape) * (tuning.MATCHING_EASE if assignment else 1)
         # A factor fills in where rows are long, or where no geometry has given the list short borders.
         fills_in = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0] or self._unaided

@@ -68,8 +68,10 @@ def test_the_cython_block_compiles(tmp_path):
 
 def test_the_table_from_the_paper_names_real_functions():
     text = (ROOT / "docs/method.md").read_text(encoding="utf-8")
-    places = re.findall(r"\| `([\w/]+\.(?:py|cpp))`, `([\w.]+)` \|", text)
+    places = re.findall(r"\| `([\w./]+\.(?:py|cpp))`, `([\w.]+)` \|", text)
     assert len(places) >= 10
     for file, name in places:
-        source = (ROOT / file if file.startswith("cpp/") else ROOT / "src/pinsot/_methods" / file).read_text()
+        source = (
+            ROOT / file if file.startswith("cpp/") else ROOT / "src/pinsot/_proximal" / file
+        ).read_text()
         assert all(re.search(rf" {part}[(:]", source) for part in name.split(".")), (file, name)

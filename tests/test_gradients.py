@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pinsot
-from pinsot._compat import gradients, point_gradients
-from pinsot._compat.cloud_losses import CloudValue
-from pinsot._compat.losses import EntropicLinearValue
+from pinsot._interop import gradients, point_gradients
+from pinsot._interop.cloud_losses import CloudValue
+from pinsot._interop.losses import EntropicLinearValue
 
 METRICS = ["sqeuclidean", "euclidean", "cityblock", "cosine"]
 STEP = 1e-6

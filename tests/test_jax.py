@@ -12,7 +12,7 @@ jax = pytest.importorskip("jax")
 
 from jax.test_util import check_grads  # noqa: E402
 
-from pinsot._compat.backends import jax_callback  # noqa: E402
+from pinsot._interop.backends import jax_callback  # noqa: E402
 from pinsot.jax import emd2, transport_cost  # noqa: E402
 
 

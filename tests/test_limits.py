@@ -9,7 +9,7 @@ import pinsot
 from bench.kinds import KINDS
 from bench.soak import OPTIMALITY
 from pinsot._costs.cloud import CloudCost
-from pinsot._methods.run import Run
+from pinsot._model.run import Run
 
 pytestmark = pytest.mark.filterwarnings("error::pinsot.ConvergenceWarning")
 
@@ -131,7 +131,7 @@ def test_progress_goes_to_standard_error_and_only_on_request(problem, mode, capf
 
 
 def test_a_problem_too_large_for_memory_is_refused_with_its_size(rng, monkeypatch):
-    monkeypatch.setattr("pinsot._strategy.available_memory", lambda: 2**27)
+    monkeypatch.setattr("pinsot._solver.strategy.available_memory", lambda: 2**27)
     cloud, records = pinsot.PointCloud(*rng.random((2, 500_000, 2))), []
     with pytest.raises(MemoryError, match=r"500000 x 500000 needs a workspace of about 1\.\d+ GiB"):
         pinsot.solve(cloud, callback=records.append)

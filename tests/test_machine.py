@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from pinsot import _config, _machine
+from pinsot._support import config, machine
 
 GB = 1 << 30
 
@@ -19,12 +19,12 @@ def system(tmp_path, monkeypatch):
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(f"{text}\n")
 
-    monkeypatch.setattr(_machine, "_PROC", str(tmp_path / "proc"))
-    monkeypatch.setattr(_machine, "_CGROUPS", str(tmp_path / "groups"))
-    monkeypatch.setattr(_machine, "address_space_left", lambda: math.inf)
-    _config._quota_threads.cache_clear()
+    monkeypatch.setattr(machine, "_PROC", str(tmp_path / "proc"))
+    monkeypatch.setattr(machine, "_CGROUPS", str(tmp_path / "groups"))
+    monkeypatch.setattr(machine, "address_space_left", lambda: math.inf)
+    config._quota_threads.cache_clear()
     yield lay_out
-    _config._quota_threads.cache_clear()
+    config._quota_threads.cache_clear()
 
 
 def old_quota(folder, microseconds):
@@ -57,12 +57,12 @@ QUOTAS = {
 def test_the_tightest_quota_up_the_tree_counts(system, name):
     groups, files, expected = QUOTAS[name]
     system(groups, files)
-    assert _machine.processor_quota() == expected
+    assert machine.processor_quota() == expected
 
 
 def test_a_parents_quota_limits_the_threads(system):
     system(*QUOTAS["a parent's"][:2])
-    assert [_config.resolve_threads(threads) for threads in (None, 2, 10**30)] == [1, 1, 1]
+    assert [config.resolve_threads(threads) for threads in (None, 2, 10**30)] == [1, 1, 1]
 
 
 FREE = {"proc/meminfo": f"MemTotal: {GB // 64} kB\nMemFree: 5 kB\nMemAvailable: {GB // 128} kB"}
@@ -90,14 +90,14 @@ MEMORY = {
 def test_the_tightest_memory_limit_counts(system, name):
     groups, files, expected = MEMORY[name]
     system(groups, files)
-    assert _config.available_memory() == expected
+    assert config.available_memory() == expected
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limit on address space")
 def test_a_cap_on_address_space_counts(run_python):
     script = """
         import resource
-        from pinsot._config import available_memory
+        from pinsot._support.config import available_memory
 
         with open("/proc/self/statm") as file:
             size = int(file.read().split()[0]) * resource.getpagesize()

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pinsot
-from pinsot._parallel import map_on_threads
+from pinsot._support.parallel import map_on_threads
 
 
 @pytest.mark.parametrize("error", [ValueError, KeyboardInterrupt])

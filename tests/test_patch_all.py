@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import pinsot
-from pinsot._compat import stand_ins
+from pinsot._interop import stand_ins
 
 ot = pytest.importorskip("ot", minversion="0.9.7")
 

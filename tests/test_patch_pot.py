@@ -9,7 +9,7 @@ import scipy.sparse
 from numpy.testing import assert_allclose
 
 import pinsot
-from pinsot._compat import replacements
+from pinsot._interop import replacements
 
 ot = pytest.importorskip("ot")
 simplex = getattr(ot.lp, "_network_simplex", ot.lp)

@@ -11,7 +11,7 @@ import scipy.sparse
 from numpy.testing import assert_allclose
 
 import pinsot
-from pinsot._extras import require
+from pinsot._support.extras import require
 
 METHODS = ["sinkhorn", "sinkhorn_log", "greenkhorn", "sinkhorn_stabilized", "sinkhorn_epsilon_scaling"]
 

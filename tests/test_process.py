@@ -15,7 +15,7 @@ import pytest
 import pinsot
 from bench.kinds import KINDS
 from pinsot import _core
-from pinsot._config import resolve_threads
+from pinsot._support.config import resolve_threads
 
 FREE_THREADED = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc, or needs fork and Linux limits")
@@ -304,7 +304,7 @@ def test_binding_leaves_every_core_in_use(run_python, setting, copy_first):
         pinsot.solve(rng.random((1200, 1200)), method="pins")
         helpers = set(os.listdir("/proc/self/task")) - before
         cores = os.sched_getaffinity(0).union(*(os.sched_getaffinity(int(helper)) for helper in helpers))
-        print(pinsot._config.resolve_threads(64), len(cores))
+        print(pinsot._support.config.resolve_threads(64), len(cores))
     """
     threads, cores = map(int, run_python(script, OMP_NUM_THREADS="2", **setting).split())
     assert threads == resolve_threads(64)
@@ -314,7 +314,7 @@ def test_binding_leaves_every_core_in_use(run_python, setting, copy_first):
 @linux_only
 @pytest.mark.skipif(not _core.HAS_OPENMP, reason="needs a build with OpenMP")
 def test_a_single_place_means_one_thread(run_python):
-    script = "import pinsot; print(pinsot._config.resolve_threads(None))"
+    script = "import pinsot; print(pinsot._support.config.resolve_threads(None))"
     assert run_python(script, OMP_PLACES=f"{{{min(os.sched_getaffinity(0))}}}") == "1"
 
 

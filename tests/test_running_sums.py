@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import pinsot
-from pinsot._methods.repair import north_west_corner
-from pinsot._types import running_sums
+from pinsot._crossover.repair import north_west_corner
+from pinsot._support.types import running_sums
 
 
 def test_running_sums_have_twice_the_digits(rng):

@@ -10,8 +10,9 @@ from scipy.sparse import csgraph
 
 import pinsot
 from bench.kinds import KINDS, LAYOUTS, mixed
-from pinsot import _core, _solve
-from pinsot._small import emd_arrays
+from pinsot import _core
+from pinsot._api import solve as solving
+from pinsot._api.small import emd_arrays
 
 
 def bits(result):
@@ -28,7 +29,7 @@ def instruction_set(request):
 
 @pytest.fixture
 def no_general_path(monkeypatch):
-    monkeypatch.setattr(_solve, "solve_problem", lambda *_: pytest.fail("the general path ran"))
+    monkeypatch.setattr(solving, "solve_problem", lambda *_: pytest.fail("the general path ran"))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -163,7 +164,7 @@ def test_a_stall_says_what_was_reached_and_what_to_change(fields, advice):
         **fields,
     )
     with pytest.warns(pinsot.ConvergenceWarning, match=f"'stalled'.* marginal error 0.125.*{advice}"):
-        _solve.warn_if_unfinished(stalled)
+        solving.warn_if_unfinished(stalled)
 
 
 @pytest.mark.parametrize(("raised", "shown"), [("a problem of 9 GiB", "^a problem of 9 GiB$"), ("", "2 x 2")])
@@ -171,6 +172,6 @@ def test_running_out_of_memory_gives_the_size(monkeypatch, raised, shown):
     def fail(*_):
         raise MemoryError(raised)
 
-    monkeypatch.setattr(_solve, "solve_problem", fail)
+    monkeypatch.setattr(solving, "solve_problem", fail)
     with pytest.raises(MemoryError, match=shown):
         pinsot.solve(np.eye(2), method="simplex")

@@ -198,7 +198,7 @@ def test_calls_inside_compile(run_python):
         folder = pinsot.__file__.removesuffix("__init__.py")
         print(*(file.removeprefix(folder) for file in traced if file.startswith(folder)))
     """
-    assert run_python(script) == "_tensors.py"  # the wrapper that breaks the graph
+    assert run_python(script) == "_support/tensors.py"  # the wrapper that breaks the graph
 
 
 @pytest.mark.parametrize("name", [name for name in ALL_LOSSES if "emd2" not in name])

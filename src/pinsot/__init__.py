@@ -3,8 +3,12 @@
 import importlib as _importlib
 import typing as _typing
 
-from pinsot._batch import pairwise, solve_many
-from pinsot._compat import (
+from pinsot import _moved  # noqa: F401
+from pinsot._api.batch import pairwise, solve_many
+from pinsot._api.solve import solve
+from pinsot._api.transport_map import transport_map
+from pinsot._costs import Grid, PointCloud
+from pinsot._interop import (
     emd,
     emd2,
     linear_sum_assignment,
@@ -16,14 +20,11 @@ from pinsot._compat import (
     unpatch_pot,
     wasserstein_distance_nd,
 )
-from pinsot._config import __version__, show_config
-from pinsot._costs import Grid, PointCloud
-from pinsot._errors import ConvergenceWarning, InfeasibleError
-from pinsot._options import Options
+from pinsot._model.options import Options
+from pinsot._model.result import Record, Result, Status
 from pinsot._problems import Barycenter, GromovResult, barycenter, solve_gromov
-from pinsot._result import Record, Result, Status
-from pinsot._solve import solve
-from pinsot._transport_map import transport_map
+from pinsot._support.config import __version__, show_config
+from pinsot._support.errors import ConvergenceWarning, InfeasibleError
 from pinsot._verify import verify
 
 __all__ = [

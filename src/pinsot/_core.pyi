@@ -10,7 +10,7 @@ from pinsot._stubs.platform import *  # noqa: F403
 from pinsot._stubs.reductions import *  # noqa: F403
 from pinsot._stubs.small import *  # noqa: F403
 from pinsot._stubs.unbalanced import *  # noqa: F403
-from pinsot._types import Floats, Indices
+from pinsot._support.types import Floats, Indices
 
 HAS_OPENMP: bool
 emd_capsule: object

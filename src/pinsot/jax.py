@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pinsot._compat.cloud_losses import CloudValue, Divergence
-from pinsot._compat.losses import ExactValue
-from pinsot._extras import require
+from pinsot._interop.cloud_losses import CloudValue, Divergence
+from pinsot._interop.losses import ExactValue
+from pinsot._support.extras import require
 
 if TYPE_CHECKING:
     from jax import Array
@@ -13,7 +13,7 @@ __all__ = ["emd2", "sinkhorn_divergence", "transport_cost"]
 
 require("jax", "jax")
 
-from pinsot._compat.backends import jax_backend  # noqa: E402  (only once JAX is known to be there)
+from pinsot._interop.backends import jax_backend  # noqa: E402  (only once JAX is known to be there)
 
 
 def emd2(a: Any, b: Any, M: Any) -> "Array":

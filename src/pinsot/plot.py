@@ -8,8 +8,8 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike, NDArray
 
-from pinsot._extras import require
-from pinsot._result import Result
+from pinsot._model.result import Result
+from pinsot._support.extras import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

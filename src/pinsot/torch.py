@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pinsot._compat.cloud_losses import CloudValue, Divergence
-from pinsot._compat.losses import ExactValue
-from pinsot._extras import require
-from pinsot._tensors import outside_compiler
+from pinsot._interop.cloud_losses import CloudValue, Divergence
+from pinsot._interop.losses import ExactValue
+from pinsot._support.extras import require
+from pinsot._support.tensors import outside_compiler
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -14,7 +14,7 @@ __all__ = ["emd2", "sinkhorn_divergence", "transport_cost"]
 
 require("torch", "torch")
 
-from pinsot._compat.backends import torch_backend  # noqa: E402  (only once PyTorch is known to be there)
+from pinsot._interop.backends import torch_backend  # noqa: E402  (only once PyTorch is known to be there)
 
 
 @outside_compiler

@@ -6,7 +6,7 @@ import pytest
 from ot.backend import NumpyBackend, get_backend_list
 
 import pinsot
-from pinsot._compat import replacements, stand_ins
+from pinsot._interop import replacements, stand_ins
 
 solves = Counter()
 

@@ -18,12 +18,12 @@ from pinsot import _tuning as tuning
 from pinsot._costs.base import FULL_CUTOFF, SweepTask
 from pinsot._costs.kernel import kernel_of, stored
 from pinsot._costs.sparse import rows_of
-from pinsot._methods.dual import Iterate, LinearSolver
-from pinsot._methods.marginals import EXACT, Targets
-from pinsot._methods.run import Run
-from pinsot._options import Options
-from pinsot._problem import Problem
-from pinsot._types import EPSILON, Floats, dot
+from pinsot._model.marginals import EXACT, Targets
+from pinsot._model.options import Options
+from pinsot._model.problem import Problem
+from pinsot._model.run import Run
+from pinsot._proximal.dual import Iterate, LinearSolver
+from pinsot._support.types import EPSILON, Floats, dot
 
 GROUND = 1e3  # of the mass: an entry so heavy between the merged nodes that neither moves without the other
 MOST_GROWTH = 1e80  # times both totals: no row sends more, so that a wild step overflows nothing

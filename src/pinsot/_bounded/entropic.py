@@ -11,16 +11,16 @@ import numpy as np
 from pinsot import _tuning as tuning
 from pinsot._bounded.dual import STAGE_ERROR, BoundedDual, BoundedIterate, bounds_of
 from pinsot._costs.base import FULL_CUTOFF, Absorbed, SweepTask
-from pinsot._methods.answer import Answer, Exponents
-from pinsot._methods.pins import pins
-from pinsot._methods.run import Run
-from pinsot._methods.stopping import StoppingRule, is_prescribed
-from pinsot._methods.survey import Survey
-from pinsot._methods.tight import Pace
-from pinsot._problem import Problem
-from pinsot._result import Status
-from pinsot._settings import DEFAULT_OPTIONS, Settings
-from pinsot._types import Floats, dot
+from pinsot._costs.survey import Survey
+from pinsot._model.answer import Answer, Exponents
+from pinsot._model.problem import Problem
+from pinsot._model.result import Status
+from pinsot._model.run import Run
+from pinsot._model.settings import DEFAULT_OPTIONS, Settings
+from pinsot._proximal.pins import pins
+from pinsot._proximal.stopping import StoppingRule, is_prescribed
+from pinsot._proximal.tight import Pace
+from pinsot._support.types import Floats, dot
 from pinsot._unbalanced import require_reachable
 
 STUCK = 16  # times the error that rounding explains

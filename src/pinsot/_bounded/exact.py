@@ -17,16 +17,16 @@ from pinsot._certificate.objective import sums_of
 from pinsot._costs.bordered import BorderedCost
 from pinsot._costs.intake import Layout
 from pinsot._costs.sparse import rows_of
-from pinsot._errors import InfeasibleError
-from pinsot._methods.answer import Answer, PlanEntries
-from pinsot._methods.run import Run, Whole
-from pinsot._methods.survey import Survey
-from pinsot._plans import ExactPlan
-from pinsot._problem import Problem, inward_plan, outward_indices
-from pinsot._result import Status
-from pinsot._settings import Settings
-from pinsot._types import EPSILON, Floats, Indices, dot
-from pinsot._weights import ALLOWANCE
+from pinsot._costs.survey import Survey
+from pinsot._model.answer import Answer, PlanEntries
+from pinsot._model.plans import ExactPlan
+from pinsot._model.problem import Problem, inward_plan, outward_indices
+from pinsot._model.result import Status
+from pinsot._model.run import Run, Whole
+from pinsot._model.settings import Settings
+from pinsot._model.weights import ALLOWANCE
+from pinsot._support.errors import InfeasibleError
+from pinsot._support.types import EPSILON, Floats, Indices, dot
 
 NO_SLACK = 4 * EPSILON  # of a side's total: with less to spare, that side is exact and needs no dummy
 CLIPPED = 2  # times the most that a pair can carry: a heavier weight would only cost the others their digits

@@ -10,9 +10,9 @@ import numpy as np
 from pinsot._costs.base import Cost
 from pinsot._costs.blocks import BLOCK_ENTRIES
 from pinsot._costs.sparse import rows_of
-from pinsot._methods.run import Run
-from pinsot._problem import Problem, outward_indices
-from pinsot._types import Floats, Indices
+from pinsot._model.problem import Problem, outward_indices
+from pinsot._model.run import Run
+from pinsot._support.types import Floats, Indices
 
 
 def row_minima(cost: Cost, run: Run) -> Floats:

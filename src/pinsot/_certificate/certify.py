@@ -10,11 +10,11 @@ import numpy as np
 from pinsot import _core
 from pinsot._certificate.objective import penalised_answer, sides_of
 from pinsot._certificate.potentials import completed, marginals_of, mended
-from pinsot._methods.answer import Answer
-from pinsot._methods.run import Run
-from pinsot._problem import Problem
-from pinsot._result import Status
-from pinsot._types import EPSILON, Floats, dot
+from pinsot._model.answer import Answer
+from pinsot._model.problem import Problem
+from pinsot._model.result import Status
+from pinsot._model.run import Run
+from pinsot._support.types import EPSILON, Floats, dot
 
 INFLATION = 8  # times the nodes and the mean cost used: no path of the plan explains larger potentials
 PENALISED_GAP = 1e-11  # of the objective's terms: far above their rounding

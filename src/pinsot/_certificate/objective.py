@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _core
-from pinsot._methods.answer import Answer
-from pinsot._problem import Problem
-from pinsot._result import Status
-from pinsot._types import Floats, Indices, dot
+from pinsot._model.answer import Answer
+from pinsot._model.problem import Problem
+from pinsot._model.result import Status
+from pinsot._support.types import Floats, Indices, dot
 
 VANISHING_EXPONENT = 1500.0  # exp(-1500) takes the largest double below the smallest
 

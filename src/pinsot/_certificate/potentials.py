@@ -8,9 +8,9 @@ import numpy as np
 
 from pinsot import _core
 from pinsot._certificate.objective import stranded_potentials
-from pinsot._methods.run import Run
-from pinsot._problem import Problem
-from pinsot._types import EPSILON, Floats, Indices, dot
+from pinsot._model.problem import Problem
+from pinsot._model.run import Run
+from pinsot._support.types import EPSILON, Floats, Indices, dot
 
 PRICING_SLACK = _core.CERTAIN_SLACK / 2  # of |u| + |v|: less than the plan is allowed, so that mending ends
 MENDABLE = 2.0**-36  # of the problem's scale: a larger violation is no rounding

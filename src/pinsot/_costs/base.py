@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _core
+from pinsot._support.types import Floats, Indices, spread_out
 from pinsot._tuning import SURVEYED
-from pinsot._types import Floats, Indices, spread_out
 
 FULL_CUTOFF = 50.0  # entries below exp(-50) of their row's largest are lost in its rounding
 

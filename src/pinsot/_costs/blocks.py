@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pinsot import _core
-from pinsot._checks import real_array
 from pinsot._costs.base import FULL_CUTOFF, Cost, Prices, Sweep, SweepTask, compose
 from pinsot._costs.cloud import pick
 from pinsot._costs.dense import DenseCost, readable
 from pinsot._costs.point_cloud import BlockFunction
-from pinsot._types import Floats, Indices
+from pinsot._support.checks import real_array
+from pinsot._support.types import Floats, Indices
 
 BLOCK_ENTRIES = 2**20
 

@@ -12,7 +12,7 @@ from pinsot._costs.base import FULL_CUTOFF, Cost, Prices, Sweep, SweepTask, each
 from pinsot._costs.blocks import soft_minimum
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost, row_maxima
-from pinsot._types import Floats, Indices
+from pinsot._support.types import Floats, Indices
 
 MOST_COPIED = 2**16  # entries: up to here a bordered matrix is quicker than passes that Python puts together
 FAR = 4  # times the extent of the real nodes' features: a dummy's distance from them, so it joins no group

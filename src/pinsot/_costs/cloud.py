@@ -9,8 +9,8 @@ import numpy as np
 
 from pinsot import _core
 from pinsot._costs.base import FULL_CUTOFF, Cost, NativeCost, each_temperature
-from pinsot._lazy import cached_property
-from pinsot._types import Floats, Indices
+from pinsot._support.lazy import cached_property
+from pinsot._support.types import Floats, Indices
 
 # Screening has a fixed cost for each row and each column, which pays from these sizes on.
 SCREEN_FEWEST_ROWS = 64

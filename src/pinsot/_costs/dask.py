@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from pinsot._config import resolve_threads
 from pinsot._costs.base import Cost
 from pinsot._costs.blocks import BlockCost, Combine, Part, Task, merge
 from pinsot._costs.dense import DenseCost, readable
-from pinsot._extras import require
-from pinsot._tensors import is_instance
-from pinsot._types import Indices
+from pinsot._support.config import resolve_threads
+from pinsot._support.extras import require
+from pinsot._support.tensors import is_instance
+from pinsot._support.types import Indices
 
 BLOCK_ENTRIES = 2**24
 FAN_IN = 8

@@ -14,14 +14,14 @@ from typing import Any, cast
 import numpy as np
 
 from pinsot import _core
-from pinsot._config import resolve_threads
 from pinsot._costs.base import Cost, compose
 from pinsot._costs.blocks import Part, plain_entries
 from pinsot._costs.cloud import pick
 from pinsot._costs.dask import DaskBlockCost
 from pinsot._costs.point_cloud import PointCloud, checked_points
-from pinsot._extras import require
-from pinsot._types import Floats, Indices
+from pinsot._support.config import resolve_threads
+from pinsot._support.extras import require
+from pinsot._support.types import Floats, Indices
 
 # A part of the cost is fetched if its points are this few numbers, and a pass over it this few products.
 FETCHED_COORDINATES = 2**21

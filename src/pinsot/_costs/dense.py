@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pinsot import _core
 from pinsot._costs.base import Cost, NativeCost, compose
-from pinsot._types import Floats, Indices
+from pinsot._support.types import Floats, Indices
 
 
 def readable_in_place(matrix: NDArray[Any]) -> bool:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from pinsot._checks import check_choice, check_count, check_number
-from pinsot._types import Floats, Indices
+from pinsot._support.checks import check_choice, check_count, check_number
+from pinsot._support.types import Floats, Indices
 
 
 def _each(value: Any) -> list[Any]:

@@ -10,7 +10,6 @@ import numpy as np
 import scipy.sparse
 
 from pinsot import _core
-from pinsot._checks import check_real, real_array
 from pinsot._costs.base import Cost
 from pinsot._costs.blocks import ConvertedCost, FunctionCost
 from pinsot._costs.cloud import CloudCost, compiled_metric, compiled_points, screen_pays, tree_pays
@@ -21,8 +20,9 @@ from pinsot._costs.grid import Grid, cell_points
 from pinsot._costs.masks import without_masks
 from pinsot._costs.point_cloud import BlockFunction, PointCloud, dask_sources
 from pinsot._costs.sparse import SparseCost, entries_of
-from pinsot._tensors import from_torch, is_instance
-from pinsot._types import Floats, Indices
+from pinsot._support.checks import check_real, real_array
+from pinsot._support.tensors import from_torch, is_instance
+from pinsot._support.types import Floats, Indices
 
 MOST_POINTS = 2**30
 MOST_STORED = 2**20  # entries of a cloud's matrix

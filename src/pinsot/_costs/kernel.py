@@ -13,8 +13,8 @@ from pinsot._costs.blocks import FunctionCost
 from pinsot._costs.cloud import CloudCost, tree_pays
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.lattice import Lattice
-from pinsot._lazy import cached_property
-from pinsot._types import Floats, spread_out
+from pinsot._support.lazy import cached_property
+from pinsot._support.types import Floats, spread_out
 
 MOST_STORED = 2**24  # entries, or 128 MiB
 FEWEST_STORED_DIMENSIONS = 6  # in fewer, a distance is computed as quickly as it is read

@@ -19,7 +19,7 @@ import numpy as np
 from pinsot import _core
 from pinsot._costs.base import Sweep, SweepTask
 from pinsot._costs.cloud import CloudCost
-from pinsot._types import Floats
+from pinsot._support.types import Floats
 
 MOST_DEPTH = 38.0  # e-folds: the sum is then the integral to rounding
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pinsot._checks import first_where, masked_error, real_array
+from pinsot._support.checks import first_where, masked_error, real_array
 
 Corner = tuple[int, int]  # where a block starts in the whole array
 

@@ -8,9 +8,9 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pinsot._checks import check_choice, check_number, finite_floats
-from pinsot._tensors import is_instance, outside_compiler
-from pinsot._types import Floats
+from pinsot._support.checks import check_choice, check_number, finite_floats
+from pinsot._support.tensors import is_instance, outside_compiler
+from pinsot._support.types import Floats
 
 PLAIN_METRICS = ("sqeuclidean", "euclidean", "cityblock", "cosine")
 METRICS = (*PLAIN_METRICS, "haversine")

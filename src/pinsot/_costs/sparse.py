@@ -10,9 +10,9 @@ import scipy.sparse
 
 from pinsot import _core
 from pinsot._costs.base import Cost, NativeCost
-from pinsot._lazy import cached_property
-from pinsot._tensors import padding_error
-from pinsot._types import Floats, Indices, spread_out
+from pinsot._support.lazy import cached_property
+from pinsot._support.tensors import padding_error
+from pinsot._support.types import Floats, Indices, spread_out
 
 
 def _may_be_padded(matrix: Any) -> bool:

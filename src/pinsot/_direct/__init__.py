@@ -9,8 +9,8 @@ from pinsot._costs.dense import DenseCost
 from pinsot._direct.grid_flow import flow_on_grid, flow_on_matrix
 from pinsot._direct.line import Proposal, on_a_line
 from pinsot._direct.monge import on_a_hidden_line, on_a_line_under_a_power
-from pinsot._methods.run import Run
-from pinsot._problem import Problem
+from pinsot._model.problem import Problem
+from pinsot._model.run import Run
 
 
 def proposals(problem: Problem, run: Run) -> Iterator[Proposal | None]:

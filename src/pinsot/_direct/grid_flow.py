@@ -10,9 +10,9 @@ from pinsot import _core
 from pinsot._certificate import Candidate, coupling_of
 from pinsot._costs.grid import grid_axes
 from pinsot._direct.line import Proposal
-from pinsot._methods.run import Run
-from pinsot._problem import Problem, outward_vectors
-from pinsot._types import EPSILON, Floats, Indices, spread_out
+from pinsot._model.problem import Problem, outward_vectors
+from pinsot._model.run import Run
+from pinsot._support.types import EPSILON, Floats, Indices, spread_out
 
 SAMPLE = 4  # whole rows of a matrix that must be the grid's
 MISFIT = 4 * EPSILON  # of the grid's extent: what rounding does to a sum of differences

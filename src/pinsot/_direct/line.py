@@ -7,7 +7,7 @@ from typing import NamedTuple
 from pinsot import _core
 from pinsot._certificate import Candidate, marginals_of
 from pinsot._costs.cloud import CloudCost
-from pinsot._problem import Problem
+from pinsot._model.problem import Problem
 
 IS_SQUARED = {"sqeuclidean": True, "euclidean": False, "cityblock": False}
 

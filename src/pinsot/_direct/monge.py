@@ -15,8 +15,8 @@ from pinsot._certificate.potentials import Potentials, centring_shift
 from pinsot._costs.base import Cost
 from pinsot._costs.cloud import CloudCost
 from pinsot._direct.line import Proposal
-from pinsot._problem import Problem
-from pinsot._types import EPSILON, Floats, Indices, dot, running_sums, spread_out, two_sum
+from pinsot._model.problem import Problem
+from pinsot._support.types import EPSILON, Floats, Indices, dot, running_sums, spread_out, two_sum
 
 SAMPLE = 24  # rows, and columns, that must fit the form
 # Shares of the sample's largest entry:

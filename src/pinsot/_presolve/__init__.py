@@ -8,13 +8,13 @@ from pinsot._costs.bordered import BorderedCost
 from pinsot._costs.cloud import CloudCost
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost
-from pinsot._methods.run import Run
+from pinsot._model.problem import Problem
+from pinsot._model.run import Run
 from pinsot._presolve.affine import aligned_clouds
 from pinsot._presolve.forced import forced_entries
 from pinsot._presolve.reduction import Reduction
 from pinsot._presolve.repeats import repeated_points
 from pinsot._presolve.shared_mass import shared_mass
-from pinsot._problem import Problem
 
 
 def reductions(problem: Problem, run: Run) -> Iterator[Reduction | None]:

@@ -12,11 +12,11 @@ from pinsot import _core
 from pinsot._certificate import Candidate, coupling_of
 from pinsot._certificate.potentials import Potentials, centred
 from pinsot._costs.cloud import CloudCost, tree_pays
-from pinsot._methods.answer import Answer
-from pinsot._methods.run import Whole
+from pinsot._model.answer import Answer
+from pinsot._model.problem import Problem
+from pinsot._model.run import Whole
 from pinsot._presolve.reduction import Reduction, entries_of
-from pinsot._problem import Problem
-from pinsot._types import Floats, dot, spread_out
+from pinsot._support.types import Floats, dot, spread_out
 
 FEWEST_POINTS = 2048
 SAMPLED = 512  # points of each cloud

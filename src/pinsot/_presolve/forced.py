@@ -8,11 +8,11 @@ from pinsot import _core
 from pinsot._certificate import Candidate, coupling_of, marginals_of
 from pinsot._certificate.potentials import Potentials, centring_shift
 from pinsot._costs.sparse import SparseCost
-from pinsot._methods.answer import Answer
-from pinsot._methods.run import Run, Whole
+from pinsot._model.answer import Answer
+from pinsot._model.problem import Problem
+from pinsot._model.run import Run, Whole
 from pinsot._presolve.reduction import Reduction, entries_of, part_of
-from pinsot._problem import Problem
-from pinsot._types import dot
+from pinsot._support.types import dot
 
 LEAST_FORCED = 32  # entries: fewer cost the finish no more than taking the problem apart would
 LARGEST_COST = 1e280  # in magnitude: sums along a chain of larger ones could overflow

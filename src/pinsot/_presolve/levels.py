@@ -17,11 +17,11 @@ from pinsot._costs.bordered import BorderedCost
 from pinsot._costs.cloud import pick
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost, rows_of
-from pinsot._methods.answer import Answer
-from pinsot._methods.run import Whole
+from pinsot._model.answer import Answer
+from pinsot._model.problem import Problem
+from pinsot._model.run import Whole
 from pinsot._presolve.reduction import Reduction, entries_of
-from pinsot._problem import Problem
-from pinsot._types import Floats, Indices, dot
+from pinsot._support.types import Floats, Indices, dot
 
 MOST_COPIED = 2**24  # entries: a larger matrix is levelled a block at a time
 MOST_CLOUD_PAIRS = 2**20  # a larger cloud would lose far too much speed as a matrix

@@ -10,10 +10,10 @@ from pinsot._certificate import Candidate
 from pinsot._costs.base import Cost
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import rows_of
-from pinsot._methods.answer import Answer, PlanEntries
-from pinsot._methods.run import Whole
-from pinsot._problem import Problem
-from pinsot._types import Floats
+from pinsot._model.answer import Answer, PlanEntries
+from pinsot._model.problem import Problem
+from pinsot._model.run import Whole
+from pinsot._support.types import Floats
 
 MOST_COPIED = 2**20  # entries of a matrix: a part up to this size is read faster from a copy
 ALLOWANCE_SHARE = 0.75  # of the whole problem's allowance; the rest is for the reduction's own rounding

@@ -11,11 +11,11 @@ from pinsot import _core
 from pinsot._certificate import Candidate, coupling_of
 from pinsot._certificate.objective import sums_of
 from pinsot._costs.cloud import CloudCost
-from pinsot._methods.answer import Answer
-from pinsot._methods.run import Whole
+from pinsot._model.answer import Answer
+from pinsot._model.problem import Problem
+from pinsot._model.run import Whole
 from pinsot._presolve.reduction import ALLOWANCE_SHARE, Reduction, entries_of
-from pinsot._problem import Problem
-from pinsot._types import Floats, Indices
+from pinsot._support.types import Floats, Indices
 
 LEAST_TWINS = 0.5  # for each point of a side, on average: fewer leave the problem as large and as little tied
 

@@ -11,11 +11,11 @@ import numpy as np
 from pinsot._certificate import Candidate, coupling_of
 from pinsot._certificate.potentials import Potentials, centred
 from pinsot._costs.cloud import CloudCost
-from pinsot._methods.answer import Answer
-from pinsot._methods.run import Run, Whole
+from pinsot._model.answer import Answer
+from pinsot._model.problem import Problem
+from pinsot._model.run import Run, Whole
 from pinsot._presolve.reduction import Reduction, entries_of, part_of
-from pinsot._problem import Problem
-from pinsot._types import EPSILON, spread_out
+from pinsot._support.types import EPSILON, spread_out
 
 TRUE_METRICS = ("euclidean", "cityblock")
 LEAST_POINTS = 128  # with fewer, the whole problem is solved before this step pays

@@ -10,14 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pinsot._checks import check_count, check_executor, check_number, finite_floats, first_where, place
 from pinsot._costs import Grid, PointCloud
 from pinsot._costs.grid import cell_points
 from pinsot._costs.point_cloud import checked_points
+from pinsot._model.result import Result, Status
 from pinsot._problems.outer import Linear, OuterLoop, Step
-from pinsot._result import Result, Status
-from pinsot._tensors import outside_compiler
-from pinsot._types import Floats, dot
+from pinsot._support.checks import (
+    check_count,
+    check_executor,
+    check_number,
+    finite_floats,
+    first_where,
+    place,
+)
+from pinsot._support.tensors import outside_compiler
+from pinsot._support.types import Floats, dot
 
 
 @dataclass(frozen=True, eq=False, repr=False)

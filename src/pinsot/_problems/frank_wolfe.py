@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pinsot._model.result import Result, Status
 from pinsot._problems.objective import Gradient, Objective
 from pinsot._problems.outer import Linear, OuterLoop
-from pinsot._result import Result, Status
 
 ROUNDING = 1e-14  # of the objective's terms: a smaller gain is no gain
 

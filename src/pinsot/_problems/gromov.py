@@ -10,21 +10,21 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
 
-from pinsot._checks import allocate, check_count, check_number, dense_array, real_array
 from pinsot._costs import Grid, PointCloud
 from pinsot._costs.sparse import entries_of
-from pinsot._lazy import cached_property
-from pinsot._plans import mean_targets
+from pinsot._model.plans import mean_targets
+from pinsot._model.result import Status
+from pinsot._model.settings import check_mass
+from pinsot._model.weights import ALLOWANCE, TOTALS_TOLERANCE, mass_within, take_weights
 from pinsot._problems.frank_wolfe import Descent, Start
 from pinsot._problems.objective import Features, Objective
 from pinsot._problems.outer import OuterLoop, Step
 from pinsot._problems.starts import best_start, default_starts
 from pinsot._problems.structures import MATRIX_ENTRIES, Reader, Side, distortion, squared_points
-from pinsot._result import Status
-from pinsot._settings import check_mass
-from pinsot._tensors import outside_compiler
-from pinsot._types import Floats
-from pinsot._weights import ALLOWANCE, TOTALS_TOLERANCE, mass_within, take_weights
+from pinsot._support.checks import allocate, check_count, check_number, dense_array, real_array
+from pinsot._support.lazy import cached_property
+from pinsot._support.tensors import outside_compiler
+from pinsot._support.types import Floats
 
 CANCELLED = 1e-5  # a value under this share of its terms has lost too many digits, and is summed again
 

@@ -14,9 +14,9 @@ import numpy as np
 import scipy.sparse
 
 from pinsot._costs import PointCloud
-from pinsot._lazy import cached_property
 from pinsot._problems.structures import MATRIX_ENTRIES, NEGLIGIBLE, Reader, Structure
-from pinsot._types import Floats, Indices, dot
+from pinsot._support.lazy import cached_property
+from pinsot._support.types import Floats, Indices, dot
 
 SMALL_ENTRIES = 2**18  # up to here a matrix is solved faster than the points that give it
 

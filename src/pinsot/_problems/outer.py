@@ -8,12 +8,12 @@ from functools import partial
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from pinsot._errors import warn_of_convergence
-from pinsot._parallel import Checkpoint, map_on_threads
-from pinsot._result import Result, Status
-from pinsot._settings import Settings, check_settings
-from pinsot._solve import solve_quietly
-from pinsot._types import Floats
+from pinsot._api.solve import solve_quietly
+from pinsot._model.result import Result, Status
+from pinsot._model.settings import Settings, check_settings
+from pinsot._support.errors import warn_of_convergence
+from pinsot._support.parallel import Checkpoint, map_on_threads
+from pinsot._support.types import Floats
 
 COLD_ENTRIES = 2**16  # a problem up to this size is solved faster afresh than from an earlier answer
 

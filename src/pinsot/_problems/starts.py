@@ -12,7 +12,7 @@ from pinsot._problems.frank_wolfe import Descent, Start
 from pinsot._problems.objective import Objective
 from pinsot._problems.outer import OuterLoop
 from pinsot._problems.structures import Side
-from pinsot._types import Floats, Indices, spread_out
+from pinsot._support.types import Floats, Indices, spread_out
 
 DEFAULT_STARTS = 48
 COARSEST = 100  # points a side

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pinsot._checks import check_finite, dense_array, first_where
 from pinsot._costs import PointCloud
 from pinsot._costs.cloud import compiled_metric, cosine_points
 from pinsot._costs.intake import take_in
-from pinsot._problem import outward_indices
-from pinsot._types import Floats, Indices, spread_out
+from pinsot._model.problem import outward_indices
+from pinsot._support.checks import check_finite, dense_array, first_where
+from pinsot._support.types import Floats, Indices, spread_out
 
 MATRIX_ENTRIES = 5000**2  # the largest matrix that is built from points
 DEFAULT_RANK = 24  # plain distances in two or three dimensions are then within 1%

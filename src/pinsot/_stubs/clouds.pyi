@@ -1,7 +1,7 @@
 """The bindings of cpp/bindings/clouds.cpp."""
 
 from pinsot._core import Metric, Source
-from pinsot._types import Floats, Indices
+from pinsot._support.types import Floats, Indices
 
 class Distance:
     def __init__(self, metric: Metric, power: float = 1.0, angular: bool = False) -> None: ...

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pinsot._core import Entries
-from pinsot._types import Floats, Indices
+from pinsot._support.types import Floats, Indices
 
 class Marginals:
     def __init__(self, a: Floats, b: Floats, total: float, allowance: float, /) -> None: ...

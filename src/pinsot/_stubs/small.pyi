@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pinsot._types import Floats, Indices
+from pinsot._support.types import Floats, Indices
 
 _Pairs = tuple[NDArray[np.intp], NDArray[np.intp]]
 

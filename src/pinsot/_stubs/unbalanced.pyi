@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from pinsot._core import Entries
-from pinsot._types import Floats, Indices
+from pinsot._support.types import Floats, Indices
 
 __all__ = ["ActiveSet", "ActiveSetEnding", "ActiveSetSnapshot"]
 

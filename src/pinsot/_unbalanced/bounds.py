@@ -19,11 +19,11 @@ from pinsot._certificate.objective import (
 )
 from pinsot._certificate.potentials import completed
 from pinsot._costs.sparse import rows_of
-from pinsot._methods.answer import Answer, PlanEntries
-from pinsot._methods.run import Run
-from pinsot._problem import Problem
-from pinsot._result import Status
-from pinsot._types import Floats, Indices
+from pinsot._model.answer import Answer, PlanEntries
+from pinsot._model.problem import Problem
+from pinsot._model.result import Status
+from pinsot._model.run import Run
+from pinsot._support.types import Floats, Indices
 from pinsot._unbalanced.reach import (
     best_u,
     best_v,

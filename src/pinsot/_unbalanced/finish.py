@@ -15,11 +15,11 @@ from pinsot import _core
 from pinsot._certificate import Candidate, certify, measured
 from pinsot._certificate.objective import Side, penalised_answer, sides_of, stranded_potentials
 from pinsot._costs.sparse import rows_of, with_more_entries
-from pinsot._methods.answer import Answer, Handover
-from pinsot._methods.run import Run
-from pinsot._problem import Problem
-from pinsot._result import Status
-from pinsot._types import EPSILON, Floats
+from pinsot._model.answer import Answer, Handover
+from pinsot._model.problem import Problem
+from pinsot._model.result import Status
+from pinsot._model.run import Run
+from pinsot._support.types import EPSILON, Floats
 from pinsot._unbalanced.bounds import feasible_potentials
 from pinsot._unbalanced.reach import (
     TIGHT,

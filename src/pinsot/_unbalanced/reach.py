@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from pinsot import _core
-from pinsot._methods.run import Run
-from pinsot._problem import Problem
-from pinsot._types import EPSILON, Floats
+from pinsot._model.problem import Problem
+from pinsot._model.run import Run
+from pinsot._support.types import EPSILON, Floats
 
 FIRST_KEEP = 8  # entries a row, in the first pass that looks for the columns that have none
 TIGHT = 8 * EPSILON  # of a potential: more than a pass's rounding

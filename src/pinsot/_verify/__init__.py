@@ -22,7 +22,7 @@ from pinsot._verify.numerics import Failures
 from pinsot._verify.reading import open_cost
 
 if TYPE_CHECKING:
-    from pinsot._result import Result
+    from pinsot._model.result import Result
 
 
 @dataclass(frozen=True)

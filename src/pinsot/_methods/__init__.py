@@ -1,1 +1,0 @@
-"""The solvers. They reach a cost only through its passes."""

@@ -1,0 +1,1 @@
+"""What the other layers pass around: a problem, its settings, a run, an answer and a result."""

@@ -1,0 +1,148 @@
+"""The entropic problem for its own sake: when an attempt at it ends, and which iterate is kept."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from pinsot import _tuning as tuning
+from pinsot._model.answer import Answer
+from pinsot._model.options import Options
+from pinsot._model.problem import Problem
+from pinsot._model.result import Status
+from pinsot._model.run import Run
+from pinsot._proximal.dual import BreakdownError
+from pinsot._proximal.entropic_answer import MOST_BLUR, answer_of, completed, is_light, objectives
+from pinsot._proximal.pins import pins
+from pinsot._proximal.tight import Pace, TightRule
+from pinsot._proximal.whole import WholeDual, WholeIterate, coarse_rounding
+from pinsot._support.types import Floats
+
+
+class Attempt(NamedTuple):
+    """A start, and how it is judged."""
+
+    v: Floats
+    eps: float
+    patience: float = math.inf  # the largest error that it may have on reaching reg
+    pace: float = tuning.START_RATE  # the factor by which that falls with each step
+    sweep_rate: float = 0.0  # Newton waits while each sweep leaves less than this share of the error
+    symmetric: bool = False
+
+
+def is_symmetric(problem: Problem) -> bool:
+    """Whether the two sides look the same, so that u and v may be equal. A wrong guess only costs time."""
+    a, b, penalties = problem.a, problem.b, problem.penalties
+    if (
+        a.size != b.size
+        or (penalties and penalties.rows != penalties.columns)
+        or not np.allclose(a, b, atol=0)
+    ):
+        return False
+    sample = problem.cost.sample()
+    return sample.shape == sample.T.shape and np.allclose(sample, sample.T, atol=0)
+
+
+class MarginalTolerance(TightRule):
+    """Ends when ``eps = reg`` and the marginal error is at most `tol` times the total.
+
+    It also ends an attempt whose error falls too slowly, and keeps the best iterate of all attempts.
+    """
+
+    def __init__(
+        self, problem: Problem, run: Run, options: Options, newton: bool, reg: float, tol: float
+    ) -> None:
+        super().__init__(run, options, newton)
+        self._problem, self._reg, self._tol = problem, reg, tol
+        self._best: WholeIterate | None = None
+        self._answer: Answer | None = None  # the best iterate's
+        self._recorded: WholeIterate | None = None
+
+    def succeeds(self, dual: WholeDual, attempt: Attempt) -> bool:
+        """Runs the loop, and tells whether the answer is now optimal."""
+        self._dual, self._attempt, self._allowed = dual, attempt, attempt.patience
+        self._pace, self._hopeless = Pace(first_check=64 if self.newton else 1024), False
+        dual.symmetric, dual.doubtful = attempt.symmetric, attempt.patience <= tuning.NEAR_COPY
+        v = attempt.v - is_light(dual, dual.marginals.b, self._tol) * coarse_rounding(attempt.v, attempt.eps)
+        try:
+            point = pins(dual, self, np.where(dual.marginals.b > 0, v, 0.0), attempt.eps)
+        except BreakdownError:
+            return False
+        return point.error <= self._tol and self.answer().status is Status.OPTIMAL
+
+    def answer(self) -> Answer:
+        if self._answer is None:
+            problem, dual, run = self._problem, self._dual, self.run
+            try:
+                if self._best is None:
+                    raise BreakdownError
+                point = completed(problem, dual, self._best, run, self._reg, self._tol)
+            except BreakdownError:
+                raise problem.overflow() from None
+            weightless = dual.marginals.b == 0
+            v = dual.exact_columns(point, weightless) if weightless.any() else point.v
+            self._answer = answer_of(problem, dual, point, v, run, self._tol)
+        return self._answer
+
+    def interrupted_answer(self) -> Answer:
+        """What can be said with no further pass."""
+        point, stop = self._best, Status.TIME_LIMIT
+        if point is None or point.temperature > self._reg:
+            u, v = (np.zeros(size) for size in self._problem.cost.shape)
+            return Answer(stop, math.inf, math.inf, -math.inf, math.inf, u, v, None)
+        return answer_of(self._problem, self._dual, point, point.v, self.run, self._tol)._replace(status=stop)
+
+    def inner_tolerance(self, temperature: float) -> float:
+        if not self.newton:
+            self.most_sweeps = math.inf if temperature == self._reg else tuning.MOST_WHOLE_SWEEPS
+        return self._tol if temperature == self._reg else max(tuning.STAGE_ERROR, self._tol)
+
+    def begin_step(self, eps: float) -> float:
+        super().begin_step(eps)
+        if eps == self._reg:  # no option loosens the answer itself
+            self.tolerance = min(self.tolerance, self._tol)
+        return self.tolerance
+
+    def sweep_pays(self, point: WholeIterate) -> bool:
+        last = self._last_error if self.sweeps else math.inf
+        rate = self._attempt.sweep_rate
+        quick = rate > 0 and point.error < rate * last and not self.solved(point)
+        self._last_error = last
+        return super().sweep_pays(point) or quick
+
+    def wants_sweep(self, point: WholeIterate) -> bool:
+        return self._record(point) and super().wants_sweep(point)
+
+    def wants_newton_step(self, point: WholeIterate) -> bool:
+        return self._record(point) and super().wants_newton_step(point)
+
+    def _record(self, point: WholeIterate) -> bool:
+        """Records each iterate once, and tells whether to go on."""
+        if point is not self._recorded:
+            self._recorded, arrived = point, point.temperature == self._reg
+            if self._best is None or self._rank(point) <= self._rank(self._best):
+                self._best, self._answer = point, None
+            mass, value, bound = objectives(self._problem, self._dual, point)
+            # A larger eps bounds another problem.
+            self.run.record(
+                "entropic", value, bound if arrived else -math.inf, mass * point.error, point.temperature
+            )
+            if arrived:
+                self._hopeless = point.error > self._allowed or self._pace.hopeless(point.error, self._tol)
+                self._allowed *= self._attempt.pace
+        return not self._hopeless
+
+    @staticmethod
+    def _rank(point: WholeIterate) -> tuple[float, float]:
+        return point.temperature, point.error + point.noise + (point.blur if point.blur > MOST_BLUR else 0.0)
+
+    def is_met(self, point: WholeIterate, multiplier: Floats) -> bool:
+        finished = point.error <= max(self.tolerance, 16 * point.noise) or point.blur >= 1
+        return bool(self.run.stop) or self._hopeless or (finished and point.temperature == self._reg)
+
+    def next_eps(self, point: WholeIterate) -> float:
+        if point.blur > 1e-3:
+            return self._reg
+        return max(point.temperature / self.cooling(point, tuning.ENTROPIC_COOLING), self._reg)

@@ -1,0 +1,1 @@
+"""Checks, errors, threads and array helpers, which know nothing of transport."""

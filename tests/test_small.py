@@ -29,7 +29,7 @@ def instruction_set(request):
 
 @pytest.fixture
 def no_general_path(monkeypatch):
-    monkeypatch.setattr(solving, "solve_problem", lambda *_: pytest.fail("the general path ran"))
+    monkeypatch.setattr(solving.Solver, "solve", lambda *_: pytest.fail("the general path ran"))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -172,6 +172,6 @@ def test_running_out_of_memory_gives_the_size(monkeypatch, raised, shown):
     def fail(*_):
         raise MemoryError(raised)
 
-    monkeypatch.setattr(solving, "solve_problem", fail)
+    monkeypatch.setattr(solving.Solver, "solve", fail)
     with pytest.raises(MemoryError, match=shown):
         pinsot.solve(np.eye(2), method="simplex")

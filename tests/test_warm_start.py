@@ -1,5 +1,7 @@
 """A warm start changes the work, never the value."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
@@ -7,6 +9,9 @@ from scipy.spatial.distance import cdist
 import pinsot
 from bench.kinds import KINDS
 from bench.problems import moved, plane
+from pinsot._api.solve import solve_quietly
+from pinsot._model.settings import check_settings
+from pinsot._solver.solver import Solver
 
 MODES = [{"method": "pins"}, {"method": "simplex"}, {"finish": False}, {"reg": 0.05}]
 STARTS = {
@@ -131,3 +136,57 @@ def test_a_start_from_before_a_large_move_is_dropped_for_a_cold_one(share):
     cold = pinsot.solve(*problem)
     warm = assert_same_answer(problem, earlier, cold)
     assert warm.stats["counts"]["pivots"] == cold.stats["counts"]["pivots"]
+
+
+def repeated(rng):
+    x, y = rng.integers(0, 25, (1500, 2)) + 0.0, rng.random((900, 2))[rng.integers(0, 900, 1600)] * 25
+    return pinsot.PointCloud(x, y), rng.dirichlet([9] * 1500), rng.dirichlet([9] * 1600)
+
+
+def far_apart(rng):
+    x, y = rng.random((2, 2100, 2))
+    return pinsot.PointCloud(x, y + 1000), *rng.dirichlet([9] * 2100, 2)
+
+
+def on_one_set(rng):
+    return pinsot.PointCloud(rng.random((1400, 2)), metric="euclidean"), *rng.dirichlet([9] * 1400, 2)
+
+
+def mostly_empty(rng):
+    weights = rng.random((2, 1500)) * (rng.random((2, 1500)) < 0.4)
+    return pinsot.PointCloud(*rng.random((2, 1500, 2))), *(weights / weights.sum(axis=1, keepdims=True))
+
+
+@pytest.mark.parametrize(
+    ("make", "reduction"),
+    [
+        (repeated, "repeated points"),
+        (far_apart, "aligned clouds"),
+        (on_one_set, "shared mass"),
+        (mostly_empty, "empty cells"),
+    ],
+)
+def test_an_earlier_plan_passes_through_a_reduction(rng, make, reduction):
+    problem = make(rng)
+    cold = pinsot.solve(*problem)
+    warm = assert_same_answer(problem, cold, cold)
+    assert (warm.stats["reduction"], warm.stats["method"]) == (reduction, "simplex")
+    assert warm.stats["counts"]["pivots"] < cold.stats["counts"]["pivots"] / 10
+
+
+@pytest.mark.parametrize("kind", ["cloud", "matrix", "partial"])
+def test_a_solver_follows_changes_of_the_cost_the_weights_and_the_shape(rng, kind):
+    x, y, b = rng.random((600, 2)), rng.random((800, 2)), rng.dirichlet([9] * 800)
+    solver, mass, passes = Solver(), 0.8 if kind == "partial" else None, []
+    nudged = b * (1 + 1e-7 * rng.random(800))
+    changes = [(x, b), (x + 1e-7, b), (x + 2e-7, b), (x, nudged / nudged.sum()), (x[::-1], b), (x[:500], b)]
+    for points, weights in changes:
+        cost = cdist(points, y, "sqeuclidean") if kind == "matrix" else pinsot.PointCloud(points, y)
+        a = np.linspace(1, 2, len(points)) ** 0.5
+        problem = cost, a / a.sum(), weights
+        result = solve_quietly(*problem, check_settings(mass=mass), solver)
+        assert result.status == "optimal"
+        assert pinsot.verify(*problem, result)
+        passes.append(result.stats["counts"]["passes"])
+        solver = pickle.loads(pickle.dumps(solver))
+    assert kind == "partial" or passes[1:4] == [2, 1, 1]

@@ -56,7 +56,7 @@ def _solve_one(job: Job, settings: Settings) -> Result:
 
 def _is_compiled(settings: Settings) -> bool:
     """Whether the small problems of a batch can be solved with no Python between them."""
-    return small.serves(settings) and not small.is_watched(settings)
+    return small.serves(settings) and not small.needs_python(settings)
 
 
 def _solve_generally(jobs: list[Job], settings: Settings) -> list[Result]:

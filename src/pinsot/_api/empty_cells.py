@@ -22,6 +22,7 @@ from pinsot._costs.point_cloud import PLAIN_METRICS
 from pinsot._model.plans import ExactPlan
 from pinsot._model.result import Result, deferred
 from pinsot._model.settings import Settings
+from pinsot._model.warm_start import checked_start, on_nodes
 from pinsot._presolve.shared_mass import LEAST_SHARED, TRUE_METRICS
 from pinsot._support.types import EPSILON, Floats, Indices
 
@@ -140,19 +141,6 @@ def _whole_plan(rows: Side, columns: Side, lit: Result) -> ExactPlan:
     return ExactPlan(entries, Layout(), (rows.size, columns.size))
 
 
-def _lit_start(warm_start: Any, sides: list[Side]) -> tuple[Floats, ...] | None:
-    """The warm start on the lit points, if it is plainly a good one."""
-    if not (isinstance(warm_start, tuple | list) and len(warm_start) == 2):
-        return None
-    start = []
-    for given, side in zip(warm_start, sides, strict=True):
-        potentials = _flat(given, side.size, (side.size,))
-        if potentials is None or not np.isfinite(potentials).all():
-            return None
-        start.append(potentials[side.lit])
-    return tuple(start)
-
-
 def lit_points(cost: Any, a: Any, b: Any, settings: Settings) -> LitPoints | None:
     if not (isinstance(cost, Grid | PointCloud) and settings.leaves_the_method_open):
         return None
@@ -160,11 +148,10 @@ def lit_points(cost: Any, a: Any, b: Any, settings: Settings) -> LitPoints | Non
     sides = _lit_sides(cost, a, b) if plain else None
     if sides is None or not _reach(cost) < LARGEST_COORDINATE:
         return None
-    if settings.warm_start is not None:
-        settings = settings._replace(warm_start=_lit_start(settings.warm_start, sides))
-        if settings.warm_start is None:
-            return None
     rows, columns = sides
+    if settings.warm_start is not None:
+        start = checked_start(settings.warm_start, (rows.size, columns.size))
+        settings = settings._replace(warm_start=on_nodes(start, rows.lit, columns.lit))
 
     def undo(lit: Result) -> Result:
         builders = {

@@ -30,7 +30,6 @@ def serves(settings: Settings) -> bool:
     return (
         settings.tol is None
         and settings.method is None
-        and settings.warm_start is None
         and settings.unbalanced is None
         and settings.mass is None
         and settings.max_iter != 1
@@ -38,8 +37,10 @@ def serves(settings: Settings) -> bool:
     )
 
 
-def is_watched(settings: Settings) -> bool:
-    return settings.verbose or settings.callback is not None or settings.time_limit is not None
+def needs_python(settings: Settings) -> bool:
+    """Whether somebody watches, or a warm start must be checked. No start would repay its own reading."""
+    watched = settings.verbose or settings.callback is not None or settings.time_limit is not None
+    return watched or settings.warm_start is not None
 
 
 def _history(answer: _core.SmallAnswer) -> tuple[Record, ...]:
@@ -123,7 +124,7 @@ def _converted(problem: Problem) -> Arguments:
 
 
 def solve_as_given(cost: Any, a: Any, b: Any) -> Result | None:
-    """For plain arrays of floats, and settings that `serves` accepts and nobody watches."""
+    """For plain arrays of floats, and settings that `serves` accepts and that need no Python."""
     answer = _core.solve_small(cost, a, b, BY_TYPE)
     return None if answer is None else _result(answer)
 

@@ -19,7 +19,7 @@ from pinsot._model.problem import Problem, outward_vectors
 from pinsot._model.result import Record, Result, Status
 from pinsot._model.run import Run
 from pinsot._model.settings import Settings, check_settings
-from pinsot._solver.strategy import solve_problem
+from pinsot._solver.solver import Solver
 from pinsot._support.errors import warn_of_convergence
 from pinsot._support.tensors import outside_compiler
 
@@ -57,21 +57,24 @@ def make_result(problem: Problem, settings: Settings, run: Run, answer: Answer) 
     )
 
 
-def solve_quietly(cost: Any, a: ArrayLike | None, b: ArrayLike | None, settings: Settings) -> Result:
-    """`solve`, with no warning."""
+def solve_quietly(
+    cost: Any, a: ArrayLike | None, b: ArrayLike | None, settings: Settings, solver: Solver | None = None
+) -> Result:
+    """`solve`, with no warning. A `solver` starts from its last answer."""
     if settings.tol is None and settings.method is None:
         cost = stored_if_small(cost, settings.threads)
     if reduced := lit_points(cost, a, b, settings):
-        return reduced.undo(solve_quietly(*reduced.smaller))
+        return reduced.undo(solve_quietly(*reduced.smaller, solver))
     may_be_small = small.serves(settings)
-    if may_be_small and not small.is_watched(settings) and (result := small.solve_as_given(cost, a, b)):
+    if may_be_small and not small.needs_python(settings) and (result := small.solve_as_given(cost, a, b)):
         return result
     run = Run(settings.threads, settings.max_iter, settings.time_limit, settings.callback, settings.verbose)
-    problem = Problem(cost, a, b, settings.threads, settings.unbalanced, settings.mass)
+    solver = solver or Solver()
+    problem = solver.update(cost, a, b, settings)
     try:
         if may_be_small and (result := small.solve_checked(problem, run)):
             return result
-        return make_result(problem, settings, run, solve_problem(problem, settings, run))
+        return make_result(problem, settings, run, solver.solve(problem, settings, run))
     except _core.InvalidCost:
         raise problem.invalid_cost() from None
     except MemoryError as error:

@@ -133,7 +133,7 @@ def solve_with_entropy(
     run.lap("setup")
     with np.errstate(all="ignore"), run.interruptible(tuning.GRACE):
         if settings.warm_start is not None:
-            warm = dual.evaluate(problem.start_from(settings.warm_start)[1][columns], reg)
+            warm = dual.evaluate(settings.warm_start.v[columns], reg)
             if warm.error < tuning.CRUDE and warm.noise < tol:
                 v, eps = warm.v, reg
         point = pins(dual, _Tolerance(part, settings, run), v, eps)

@@ -6,7 +6,6 @@ The dummy column takes what the rows do not send, and the dummy row gives what t
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 import scipy.sparse
@@ -15,12 +14,10 @@ from pinsot import _core
 from pinsot._bounded.variation import leftover_prices, nearest_columns, nearest_rows, row_minima
 from pinsot._certificate.objective import sums_of
 from pinsot._costs.bordered import BorderedCost
-from pinsot._costs.intake import Layout
 from pinsot._costs.sparse import rows_of
 from pinsot._costs.survey import Survey
-from pinsot._model.answer import Answer, PlanEntries
-from pinsot._model.plans import ExactPlan
-from pinsot._model.problem import Problem, inward_plan, outward_indices
+from pinsot._model.answer import Answer, PlanEntries, WarmStart
+from pinsot._model.problem import Problem, outward_indices
 from pinsot._model.result import Status
 from pinsot._model.run import Run, Whole
 from pinsot._model.settings import Settings
@@ -66,24 +63,19 @@ class Dummies:
 
     def settings(self, settings: Settings) -> Settings:
         """Those for the balanced problem."""
-        plain = settings._replace(unbalanced=None, unbalanced_type=None, mass=None, earlier=None)
+        plain = settings._replace(unbalanced=None, unbalanced_type=None, mass=None)
         if settings.warm_start is None:
             return plain
-        given, shape, earlier = self.given, self.balanced.shape, settings.earlier
-        u, v = given.start_from(settings.warm_start)
+        given, (m, n), (u, v, plan, threshold, _) = self.given, self.balanced.shape, settings.warm_start
         if given.mass is None:
             t = 0.0
-        elif earlier is not None and earlier.threshold is not None:
-            t = earlier.threshold
+        elif threshold is not None:
+            t = threshold
         else:
             least = given.cost.price(v, np.full(u.size, np.inf), 0, self._run.threads).least
             t = float(np.nan_to_num((least - u).min(), posinf=0.0))
-        if earlier is not None and earlier.tol is None and earlier.value < np.inf:
-            plan = ExactPlan(
-                self._with_dummies(inward_plan(given.layout, earlier.sparse_plan)), Layout(), shape
-            )
-            plain = plain._replace(earlier=replace(earlier, _plan=plan))
-        return plain._replace(warm_start=(np.append(u + t, 0.0)[: shape[0]], np.append(v, -t)[: shape[1]]))
+        u, v = np.append(u + t, 0.0)[:m], np.append(v, -t)[:n]
+        return plain._replace(warm_start=WarmStart(u, v, plan and self._with_dummies(plan)))
 
     def _with_dummies(self, plan: PlanEntries) -> PlanEntries:
         (m, n), a, b = self.given.cost.shape, self.balanced.a, self.balanced.b

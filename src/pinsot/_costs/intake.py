@@ -36,6 +36,9 @@ class Layout(NamedTuple):
     row_order: Indices | None = None  # the caller's index of each reordered row
     column_order: Indices | None = None
 
+    def is_same(self, other: Layout) -> bool:
+        return all(mine is theirs for mine, theirs in zip(self, other, strict=True))
+
 
 def _check_shape(shape: tuple[Any, ...]) -> None:
     if len(shape) != 2:
@@ -72,25 +75,35 @@ def _in_given_order(metric: str | BlockFunction, power: float, x: Floats, y: Flo
     return _cloud_cost(x, y, metric, power, threads)
 
 
-def _from_cloud(cloud: PointCloud, threads: int) -> tuple[Cost, Layout]:
+def _from_cloud(cloud: PointCloud, threads: int, order: Layout | None) -> tuple[Cost, Layout]:
     make = partial(_in_given_order, cloud.metric, cloud.power)
     if (sources := dask_sources(cloud)) is not None and (client := current_client()) is not None:
         return DaskCloud(sources, cloud, make, client, threads), Layout()
     if callable(cloud.metric):
         return make(cloud.x, cloud.y, threads), Layout()
-    return _from_points(cloud.x, cloud.y, cloud.metric, cloud.power, threads)
+    return _from_points(cloud.x, cloud.y, cloud.metric, cloud.power, threads, order)
 
 
-def _from_points(x: Floats, y: Floats, name: str, power: float, threads: int) -> tuple[Cost, Layout]:
+def _sorted(points: Floats, earlier: Indices | None, threads: int) -> Indices:
+    """Neighbours in space become neighbours in memory. On a line, this is the optimal order."""
+    if points.shape[1] == 1:
+        return np.argsort(points[:, 0], kind="stable")
+    return (
+        earlier
+        if earlier is not None and earlier.size == len(points)
+        else _core.spatial_order(points, threads)
+    )
+
+
+def _from_points(
+    x: Floats, y: Floats, name: str, power: float, threads: int, order: Layout | None
+) -> tuple[Cost, Layout]:
     cost = _cloud_cost(x, y, name, power, threads)
     x, y = cost.x, cost.y
     layout = Layout(transposed=len(y) > len(x))  # the fewer the columns, the smaller Newton's system
     if x.shape[1] == 1 or tree_pays(max(len(x), len(y)), x.shape[1]):
-        # Neighbours in space become neighbours in memory. On a line, this is the optimal order.
-        rows, columns = (
-            np.argsort(p[:, 0], kind="stable") if p.shape[1] == 1 else _core.spatial_order(p, threads)
-            for p in (x, y)
-        )
+        order = order or layout
+        rows, columns = _sorted(x, order.row_order, threads), _sorted(y, order.column_order, threads)
         x, y, layout = x[rows], y[columns], Layout(layout.transposed, rows, columns)
     return CloudCost(*((y, x) if layout.transposed else (x, y)), cost.metric, threads), layout
 
@@ -118,14 +131,15 @@ def _from_matrix(value: Any) -> tuple[Cost, Layout]:
     return (ConvertedCost if on_disk else DenseCost)(matrix.T if transposed else matrix), Layout(transposed)
 
 
-def take_in(value: Any, threads: int) -> tuple[Cost, Layout]:
+def take_in(value: Any, threads: int, order: Layout | None = None) -> tuple[Cost, Layout]:
+    """Points keep an earlier `order`, if it has a place for each."""
     if isinstance(value, np.ndarray):
         return _from_matrix(value)
     if isinstance(value, PointCloud):
-        return _from_cloud(value, threads)
+        return _from_cloud(value, threads, order)
     if isinstance(value, Grid):
         points = cell_points(value)
-        return _from_points(points, points, value.metric, 1, threads)
+        return _from_points(points, points, value.metric, 1, threads, order)
     if is_instance(value, "dask.array", "Array"):
         _check_shape(value.shape)
         return DaskCost(without_masks(value)), Layout()

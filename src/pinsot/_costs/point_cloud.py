@@ -76,6 +76,8 @@ class PointCloud:
     1.0
     """
 
+    _power = 1.0  # of a cloud that an earlier release pickled
+
     @outside_compiler
     def __init__(
         self,

@@ -14,11 +14,10 @@ from pinsot._costs.dense import DenseCost
 from pinsot._costs.survey import Survey
 from pinsot._crossover.repair import bounded_answer, make_feasible
 from pinsot._crossover.rounds import rounds
-from pinsot._model.answer import Answer, Handover, Start
+from pinsot._model.answer import Answer, Handover
 from pinsot._model.problem import Problem
 from pinsot._model.result import Status
 from pinsot._model.run import Run
-from pinsot._proximal.starts import warm_potentials
 from pinsot._support.types import Floats
 from pinsot._unbalanced import bounded_unbalanced, finish_unbalanced
 
@@ -124,14 +123,6 @@ def finish_near(problem: Problem, run: Run, v: Floats | None) -> Answer:
     if v is not None:
         finish.start_from_potentials(v)
     return run_finish(problem, finish, run)
-
-
-def finish_alone(problem: Problem, run: Run, start: Start) -> Answer:
-    if start is None or problem.penalties is not None:
-        return finish_from(problem, run, None)
-    return finish_near(
-        problem, run, warm_potentials(problem.cost, problem.a, problem.b, run, start.u, start.v)
-    )
 
 
 def finish_from_sketch(problem: Problem, run: Run) -> Answer:

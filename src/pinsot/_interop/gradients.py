@@ -10,7 +10,7 @@ import scipy.linalg
 
 from pinsot._costs.cloud import CloudCost
 from pinsot._costs.point_cloud import PointCloud
-from pinsot._model.problem import Problem, outward_vectors
+from pinsot._model.problem import Problem, inward_vectors, outward_vectors
 from pinsot._model.result import Result
 from pinsot._support.config import resolve_threads
 from pinsot._support.types import Floats, dot
@@ -62,7 +62,7 @@ def _shares_moved(cloud: PointCloud, result: Result, sides: Sides) -> tuple[Floa
     """The share of its weight that each point moves, or would if it had any, in an entropic partial plan."""
     threads, reg, (u, v) = resolve_threads(None), result.reg or 0.0, result.potentials
     problem = Problem(cloud, sides.a, sides.b, threads, mass=result.mass)
-    f, g = problem.start_from((u + (result.threshold or 0.0), v))
+    f, g = inward_vectors(problem.layout, u + (result.threshold or 0.0), v)
     assert isinstance(problem.cost, CloudCost)
     with np.errstate(divide="ignore"):
         by_row = problem.cost.transposed().column_softmin(g + reg * np.log(problem.b), reg, threads)

@@ -10,14 +10,17 @@ from pinsot._model.result import Status
 from pinsot._support.types import Floats, Indices
 
 PlanEntries = tuple[Indices, Indices, Floats]  # row starts, columns, masses
+Pattern = tuple[Indices, Indices]  # row starts, columns
 
 
 class WarmStart(NamedTuple):
-    """The caller's guess."""
+    """The caller's guess, or what the last solve has left."""
 
     u: Floats
     v: Floats
     plan: PlanEntries | None = None
+    threshold: float | None = None
+    listed: Pattern | None = None
 
 
 Start = WarmStart | None
@@ -51,3 +54,4 @@ class Answer(NamedTuple):
     exponents: Exponents | None = None
     levels: Floats | None = None  # whose rounding blurs the plan; see cpp/certificate/certify.hpp
     threshold: float | None = None  # the multiplier of a given mass
+    listed: Pattern | None = None  # a warm start's list, if it held every entry that the finish needed

@@ -16,7 +16,7 @@ from pinsot._costs.base import Cost
 from pinsot._costs.intake import Layout, take_in
 from pinsot._model.penalties import Penalties
 from pinsot._model.weights import mass_within, take_weights
-from pinsot._support.checks import check_finite, check_labels, place, real_array
+from pinsot._support.checks import check_labels, place
 from pinsot._support.errors import InfeasibleError
 from pinsot._support.types import Floats, Indices
 
@@ -29,7 +29,7 @@ def _some(noun: str, indices: Indices) -> str:
     return f"{noun}s {', '.join(map(str, indices[:-1]))} and {indices[-1]}"
 
 
-def _inward(layout: Layout, by_row: Floats, by_column: Floats) -> tuple[Floats, Floats]:
+def inward_vectors(layout: Layout, by_row: Floats, by_column: Floats) -> tuple[Floats, Floats]:
     if layout.row_order is not None and layout.column_order is not None:
         by_row, by_column = by_row[layout.row_order], by_column[layout.column_order]
     return (by_column, by_row) if layout.transposed else (by_row, by_column)
@@ -62,15 +62,6 @@ def outward_plan(layout: Layout, plan: tuple[Indices, Indices, Floats], shape: t
     return scipy.sparse.csr_array((values, outward_indices(layout, rows, columns)), shape=shape)
 
 
-def inward_plan(layout: Layout, plan: Any) -> tuple[Indices, Indices, Floats]:
-    """The solver's row starts, columns and values, from the caller's `csr_array`."""
-    if layout.row_order is not None and layout.column_order is not None:
-        plan = plan[layout.row_order][:, layout.column_order]
-    if layout.transposed:
-        plan = plan.T.tocsr()
-    return plan.indptr, plan.indices, plan.data
-
-
 def is_assignment(a: Floats, b: Floats) -> bool:
     return a.size == b.size and bool((a == a[0]).all() and (b == b[0]).all())
 
@@ -86,9 +77,11 @@ class Problem:
         threads: int,
         penalties: Penalties | None = None,
         mass: float | str | None = None,
+        order: Layout | None = None,
     ) -> None:
+        """`order` is that of an earlier cloud, whose points have hardly moved."""
         check_labels(cost, a, b)
-        self.cost, self.layout = take_in(cost, threads)
+        self.cost, self.layout = take_in(cost, threads, order)
         self.shape = self.cost.shape[::-1] if self.layout.transposed else self.cost.shape  # the caller's
         self.grid = cost if isinstance(cost, Grid) else None
         weights = take_weights(
@@ -100,7 +93,7 @@ class Problem:
             default_total=None if mass is None else 1.0,
         )
         self.mass = None if mass is None else mass_within(mass, weights)
-        self.a, self.b = _inward(self.layout, weights.a, weights.b)
+        self.a, self.b = inward_vectors(self.layout, weights.a, weights.b)
         self.total, self.allowance = weights.total, weights.allowance
         self.penalties = Penalties(*penalties[::-1]) if penalties and self.layout.transposed else penalties
 
@@ -113,23 +106,6 @@ class Problem:
 
     def is_assignment(self) -> bool:
         return is_assignment(self.a, self.b)
-
-    def start_from(self, potentials: Any) -> tuple[Floats, Floats]:
-        """The caller's ``(u, v)``, in the solver's layout."""
-        try:
-            u, v = potentials
-        except (TypeError, ValueError):
-            raise TypeError("warm_start must be an earlier Result, or potentials (u, v)") from None
-        u, v = (
-            real_array(f"warm_start[{k}]", side).astype(np.float64).ravel() for k, side in enumerate((u, v))
-        )
-        if (u.size, v.size) != self.shape:
-            raise ValueError(
-                f"warm_start has potentials of shapes {u.shape} and {v.shape}; cost has {self.shape}"
-            )
-        check_finite("warm_start[0]", u)
-        check_finite("warm_start[1]", v)
-        return _inward(self.layout, u, v)
 
     def invalid_cost(self) -> ValueError:
         """The error for a cost on which a pass has failed."""

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from pinsot._model.options import Options
 from pinsot._model.penalties import Penalties, check_penalties
-from pinsot._model.result import Record, Result
+from pinsot._model.result import Record
 from pinsot._support.checks import check_choice, check_count, check_flag, check_number
 from pinsot._support.config import resolve_threads
 
@@ -25,13 +25,12 @@ class Settings(NamedTuple):
     tol: float | None
     max_iter: int | None
     time_limit: float | None
-    warm_start: Any
+    warm_start: Any  # as given; below `Solver`, a `WarmStart` in the layout of the problem in hand
     threads: int
     callback: Callable[[Record], Any] | None
     verbose: bool
     options: Options
     unbalanced: Penalties | None
-    earlier: Result | None  # whose potentials `warm_start` holds
     unbalanced_type: str | None = None  # "KL" or "TV", if there are penalties
     mass: float | str | None = None  # or "max"; it is checked against the weights
 
@@ -114,13 +113,12 @@ def check_settings(
         None if reg is None and finish else tol if tol is not None else 1e-10 if reg is None else 1e-9,
         None if max_iter is None else check_count("max_iter", max_iter),
         None if time_limit is None else check_number("time_limit", time_limit, zero=True),
-        warm_start.potentials if isinstance(warm_start, Result) else warm_start,
+        warm_start,
         resolve_threads(None if threads is None else check_count("threads", threads)),
         callback,
         bool(verbose),
         options or DEFAULT_OPTIONS,
         penalties,
-        warm_start if isinstance(warm_start, Result) else None,
         None if penalties is None else unbalanced_type,
         None if mass is None else check_mass(mass),
     )

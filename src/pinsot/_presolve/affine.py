@@ -15,6 +15,7 @@ from pinsot._costs.cloud import CloudCost, tree_pays
 from pinsot._model.answer import Answer
 from pinsot._model.problem import Problem
 from pinsot._model.run import Whole
+from pinsot._model.warm_start import on_nodes
 from pinsot._presolve.reduction import Reduction, entries_of
 from pinsot._support.types import Floats, dot, spread_out
 
@@ -83,5 +84,9 @@ def aligned_clouds(problem: Problem, cost: CloudCost, threads: int) -> Reduction
         return Candidate(plan, *centred(problem, plan, Potentials(u, v)))
 
     return Reduction(
-        "aligned clouds", aligned, undo, lambda u, v: ((u - p)[rows], (v - q)[columns]), Whole(paid)
+        "aligned clouds",
+        aligned,
+        undo,
+        lambda start: on_nodes(start._replace(u=start.u - p, v=start.v - q), rows, columns),
+        Whole(paid),
     )

@@ -11,6 +11,7 @@ from pinsot._costs.sparse import SparseCost
 from pinsot._model.answer import Answer
 from pinsot._model.problem import Problem
 from pinsot._model.run import Run, Whole
+from pinsot._model.warm_start import on_nodes
 from pinsot._presolve.reduction import Reduction, entries_of, part_of
 from pinsot._support.types import dot
 
@@ -68,4 +69,4 @@ def forced_entries(problem: Problem, cost: SparseCost, run: Run) -> Reduction | 
         return Candidate(plan, *_centred(problem, peeling, core, start))
 
     whole = Whole(paid=dot(forced.costs, forced.masses))
-    return Reduction("forced entries", smaller, undo, lambda u, v: (u[rows], v[columns]), whole)
+    return Reduction("forced entries", smaller, undo, lambda start: on_nodes(start, rows, columns), whole)

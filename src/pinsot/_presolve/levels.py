@@ -62,4 +62,4 @@ def without_levels(problem: Problem, found: Floats, threads: int) -> Reduction |
         return Candidate(plan, np.where(a > 0, u, -np.inf), np.where(b > 0, v, -np.inf), False, lowest)
 
     paid = dot(a, levels.u) + dot(b, levels.v)
-    return Reduction("levels", problem.part(cost, a, b), undo, lambda u, v: None, Whole(paid))
+    return Reduction("levels", problem.part(cost, a, b), undo, lambda start: None, Whole(paid))

@@ -10,7 +10,7 @@ from pinsot._certificate import Candidate
 from pinsot._costs.base import Cost
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import rows_of
-from pinsot._model.answer import Answer, PlanEntries
+from pinsot._model.answer import Answer, PlanEntries, WarmStart
 from pinsot._model.problem import Problem
 from pinsot._model.run import Whole
 from pinsot._support.types import Floats
@@ -24,7 +24,7 @@ class Reduction(NamedTuple):
     name: str
     smaller: Problem | None  # None if nothing is left to solve
     undo: Callable[[Answer | None], Candidate | None]  # from the smaller problem's answer, which has a plan
-    inward: Callable[[Floats, Floats], tuple[Floats, Floats] | None]  # takes a warm start to that problem
+    inward: Callable[[WarmStart], WarmStart | None]  # takes a warm start to that problem
     whole: Whole  # how its figures stand to the whole problem's
 
 

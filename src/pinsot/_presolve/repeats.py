@@ -11,9 +11,10 @@ from pinsot import _core
 from pinsot._certificate import Candidate, coupling_of
 from pinsot._certificate.objective import sums_of
 from pinsot._costs.cloud import CloudCost
-from pinsot._model.answer import Answer
+from pinsot._model.answer import Answer, WarmStart
 from pinsot._model.problem import Problem
 from pinsot._model.run import Whole
+from pinsot._model.warm_start import moved_to, transposed
 from pinsot._presolve.reduction import ALLOWANCE_SHARE, Reduction, entries_of
 from pinsot._support.types import Floats, Indices
 
@@ -57,9 +58,10 @@ def repeated_points(problem: Problem, cost: CloudCost) -> Reduction | None:
     a, b, unit = _in_units(problem)
     weights = sums_of(rows.of, a, rows.leaders.size), sums_of(columns.of, b, columns.leaders.size)
 
+    # As in any cloud, the longer side is to be the rows.
+    turns = cost is problem.cost and rows.leaders.size < columns.leaders.size
+
     def turned(by_row: T, by_column: T) -> tuple[T, T]:
-        """As in any cloud, the longer side is to be the rows."""
-        turns = cost is problem.cost and rows.leaders.size < columns.leaders.size
         return (by_column, by_row) if turns else (by_row, by_column)
 
     if cost is problem.cost:
@@ -81,10 +83,8 @@ def repeated_points(problem: Problem, cost: CloudCost) -> Reduction | None:
         u, v = turned(answer.u, answer.v)
         return Candidate(plan, u[rows.of], v[columns.of], feasible=True)
 
-    return Reduction(
-        "repeated points",
-        smaller,
-        undo,
-        lambda u, v: turned(u[rows.leaders], v[columns.leaders]),
-        Whole(unit=unit),
-    )
+    def inward(start: WarmStart) -> WarmStart:
+        merged = moved_to(start, rows.of, columns.of)
+        return transposed(merged) if turns else merged
+
+    return Reduction("repeated points", smaller, undo, inward, Whole(unit=unit))

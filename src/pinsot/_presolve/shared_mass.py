@@ -14,6 +14,7 @@ from pinsot._costs.cloud import CloudCost
 from pinsot._model.answer import Answer
 from pinsot._model.problem import Problem
 from pinsot._model.run import Run, Whole
+from pinsot._model.warm_start import on_nodes
 from pinsot._presolve.reduction import Reduction, entries_of, part_of
 from pinsot._support.types import EPSILON, spread_out
 
@@ -73,4 +74,4 @@ def shared_mass(problem: Problem, run: Run) -> Reduction | None:
         return Candidate(plan, *centred(problem, plan, Potentials(u, -u))) if np.isfinite(u).all() else None
 
     whole = Whole(proven=isinstance(cost, CloudCost))
-    return Reduction("shared mass", smaller, undo, lambda u, v: (u[sources], v[sinks]), whole)
+    return Reduction("shared mass", smaller, undo, lambda start: on_nodes(start, sources, sinks), whole)

@@ -15,6 +15,7 @@ from pinsot._costs.grid import cell_points
 from pinsot._costs.point_cloud import checked_points
 from pinsot._model.result import Result, Status
 from pinsot._problems.outer import Linear, OuterLoop, Step
+from pinsot._solver.solver import Solver
 from pinsot._support.checks import (
     check_count,
     check_executor,
@@ -67,7 +68,8 @@ class _Cloud(NamedTuple):
 
 class _Round(NamedTuple):
     points: Floats
-    results: list[Result]
+    results: Sequence[Result]
+    solvers: Sequence[Solver]
     value: float
     means: Floats  # of each point's targets
     gain: float  # from moving there, even if the plans stay as they are
@@ -121,21 +123,24 @@ def _descend(
     """The last round is returned with its own points, so that its results belong to them."""
     a = np.full(len(points), 1 / len(points))
 
-    def round_at(points: Floats, earlier: Sequence[Result | None]) -> _Round:
+    def round_at(points: Floats, solvers: Sequence[Solver]) -> _Round:
         problems = [
-            Linear(PointCloud(points, cloud.points), a, cloud.weights, start)
-            for cloud, start in zip(clouds, earlier, strict=True)
+            Linear(PointCloud(points, cloud.points), a, cloud.weights, solver)
+            for cloud, solver in zip(clouds, solvers, strict=True)
         ]
-        results, means = loop.solve(problems, executor), np.zeros_like(points)
+        results, solvers = zip(*loop.solve(problems, executor), strict=True)
+        means = np.zeros_like(points)
         for share, cloud, result in zip(shares, clouds, results, strict=True):
             means += share * result.barycentric_map(cloud.points)
         value = dot(shares, np.array([result.value for result in results]))
-        return _Round(points, results, value, means, float(np.square(means - points).sum()) / len(points))
+        return _Round(
+            points, results, solvers, value, means, float(np.square(means - points).sum()) / len(points)
+        )
 
     # The clouds' distance from each other is a part of the value that no shape of the points can change.
     centres = np.array([weights @ cloud for cloud, weights in clouds])
     apart = dot(shares, np.square(centres - shares @ centres).sum(axis=1))
-    last = round_at(points, [None] * len(clouds))
+    last = round_at(points, [Solver() for _ in clouds])
     while True:
         if unproven := [result.status for result in last.results if result.status is not Status.OPTIMAL]:
             return last, unproven[0]
@@ -143,7 +148,7 @@ def _descend(
             return last, Status.STATIONARY
         if stop := loop.stop:
             return last, stop
-        following = round_at(last.means, last.results)
+        following = round_at(last.means, last.solvers)
         if any(result.status is Status.TIME_LIMIT for result in following.results):
             return last, Status.TIME_LIMIT
         if not following.value < last.value:  # the gain was rounding

@@ -10,6 +10,7 @@ import numpy as np
 from pinsot._model.result import Result, Status
 from pinsot._problems.objective import Gradient, Objective
 from pinsot._problems.outer import Linear, OuterLoop
+from pinsot._solver.solver import Solver
 
 ROUNDING = 1e-14  # of the objective's terms: a smaller gain is no gain
 
@@ -55,7 +56,8 @@ def _between(here: Point, vertex: Point, mixed: float, length: float) -> Point:
 class Descent:
     def __init__(self, objective: Objective, start: Start, loop: OuterLoop) -> None:
         self._objective, self._loop = objective, loop
-        self._last: tuple[Result | None, tuple[Any, Gradient] | None] = None, None  # solve, and its vertex
+        self._solver = Solver()
+        self._vertex: tuple[Any, Gradient] | None = None  # the last one
         self.gap = math.inf  # of the plan, once that is known
         plan = start.plan
         gradient = objective.product_gradient() if plan is None else objective.gradient(plan)
@@ -101,11 +103,11 @@ class Descent:
         return tol * size + ROUNDING * (size + self._objective.size_of_terms)
 
     def _linear_step(self) -> tuple[Result, Point]:
-        objective, (earlier, known) = self._objective, self._last
+        objective = self._objective
         cost = objective.cost(self.point.gradient)
-        problem = Linear(cost, objective.a, objective.b, earlier, objective.mass, objective.forbids)
-        (solved,) = self._loop.solve([problem])
+        problem = Linear(cost, objective.a, objective.b, self._solver, objective.mass, objective.forbids)
+        ((solved, self._solver),) = self._loop.solve([problem])
         plan = solved.sparse_plan
-        gradient = objective.gradient(plan, known)
-        self._last = solved, (plan, gradient)
+        gradient = objective.gradient(plan, self._vertex)
+        self._vertex = plan, gradient
         return solved, Point(plan, gradient, objective.linear(plan), objective.bilinear(gradient, plan))

@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 from pinsot._api.solve import solve_quietly
 from pinsot._model.result import Result, Status
 from pinsot._model.settings import Settings, check_settings
+from pinsot._solver.solver import Solver
 from pinsot._support.errors import warn_of_convergence
 from pinsot._support.parallel import Checkpoint, map_on_threads
 from pinsot._support.types import Floats
-
-COLD_ENTRIES = 2**16  # a problem up to this size is solved faster afresh than from an earlier answer
 
 
 class Step(NamedTuple):
@@ -37,14 +36,19 @@ class Step(NamedTuple):
 
 
 class Linear(NamedTuple):
-    """A transport problem, and the answer to the one that it follows."""
+    """A transport problem, and the solver of the one that it follows."""
 
     cost: Any
     a: Floats
     b: Floats
-    earlier: Result | None
+    solver: Solver
     mass: float | None = None
     forbids: bool = False  # then a solve that is cut short may have no plan, so none is
+
+
+def _solved(problem: Linear, settings: Settings) -> tuple[Result, Solver]:
+    """The solver comes back too, since on an executor it is a copy."""
+    return solve_quietly(problem.cost, problem.a, problem.b, settings, problem.solver), problem.solver
 
 
 class OuterLoop:
@@ -84,28 +88,29 @@ class OuterLoop:
         limit = self._settings.time_limit
         return check_settings(
             mass=problem.mass,
-            warm_start=problem.earlier if problem.a.size * problem.b.size > COLD_ENTRIES else None,
             time_limit=None if limit is None or problem.forbids else max(limit - self.seconds, 0.0),
             threads=threads,
         )
 
-    def solve(self, problems: list[Linear], executor: Any = None) -> list[Result]:
+    def solve(self, problems: list[Linear], executor: Any = None) -> list[tuple[Result, Solver]]:
         """Exact solves, in parallel, within the time that is left. None of them warns."""
         self._solves += len(problems)
         if executor is not None:
-            tasks = [(*each[:3], self._settings_for(each, self._worker_threads)) for each in problems]
-            futures = [executor.submit(partial(solve_quietly, *task)) for task in tasks]
+            futures = [
+                executor.submit(partial(_solved, each, self._settings_for(each, self._worker_threads)))
+                for each in problems
+            ]
             try:
                 return [future.result() for future in futures]
             finally:
                 for future in futures:
                     future.cancel()
         if not len(problems) >= self.threads > 1:
-            return [solve_quietly(*each[:3], self._settings_for(each, self.threads)) for each in problems]
+            return [_solved(each, self._settings_for(each, self.threads)) for each in problems]
 
-        def solve_watched(problem: Linear, checkpoint: Checkpoint) -> Result:
+        def solve_watched(problem: Linear, checkpoint: Checkpoint) -> tuple[Result, Solver]:
             settings = self._settings_for(problem, 1)._replace(callback=lambda record: checkpoint())
-            return solve_quietly(*problem[:3], settings)
+            return _solved(problem, settings)
 
         return map_on_threads(solve_watched, problems, self.threads)
 

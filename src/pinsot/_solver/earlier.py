@@ -9,7 +9,8 @@ import numpy as np
 from pinsot import _core
 from pinsot import _tuning as tuning
 from pinsot._costs.sparse import rows_of, with_more_entries
-from pinsot._model.answer import Handover, WarmStart
+from pinsot._crossover.finish import finish_from
+from pinsot._model.answer import Answer, Handover, Pattern, WarmStart
 from pinsot._model.problem import Problem
 from pinsot._model.run import Run
 from pinsot._proximal.barrier import Guess
@@ -23,6 +24,8 @@ def _with_todays_costs(problem: Problem, start: WarmStart) -> tuple[_core.Entrie
     if start.plan is None or problem.penalties is not None:
         return None
     starts, columns, masses = start.plan
+    if not masses.any():
+        return None
     rows, shares = rows_of(starts), masses / masses.sum()
     sides = (rows, problem.a), (columns, problem.b)
     misfit = sum(np.abs(np.bincount(nodes, shares, w.size) - w / problem.total).sum() for nodes, w in sides)
@@ -55,24 +58,43 @@ def _slack(problem: Problem, plan: _core.Entries, v: Floats, threads: int) -> tu
     ), fit.gap
 
 
-def from_earlier_plan(problem: Problem, start: WarmStart, run: Run) -> Handover | Guess | None:
-    """A basis if no loop is needed, a guess if no coarse start is, or else None."""
+def _kept_list(problem: Problem, listed: Pattern | None) -> _core.Entries | None:
+    """The last solve's list with today's costs, unless those forbid some of it."""
+    if listed is None:
+        return None
+    costs = problem.cost.pairs(rows_of(listed[0]), listed[1])
+    return _core.Entries(*listed, costs, problem.b.size) if np.isfinite(costs).all() else None
+
+
+def _from_the_basis(problem: Problem, basis: Handover, listed: Pattern | None, run: Run) -> Answer:
+    """The finish alone. If one round ends it, the list is good for the next solve too."""
+    if (near := _kept_list(problem, listed)) is None:
+        a, b = problem.a / problem.total, problem.b / problem.total
+        near = problem.cost.shortlist(
+            basis.v, a, b, np.full(a.size, basis.eps), tuning.BASIS_NEAREST, run.threads
+        )
+        run.counts["passes"] += 1
+    run.lap("shortlist")
+    run.method, records = "simplex", len(run.history)
+    costs, masses = with_more_entries(basis.costs, basis.masses, near)
+    answer = finish_from(problem, run, Handover(costs, masses, basis.v, tuning.DROP * basis.eps))
+    return answer._replace(listed=(near.starts, near.columns)) if len(run.history) == records + 1 else answer
+
+
+def from_earlier_plan(problem: Problem, start: WarmStart, run: Run) -> Answer | Guess | None:
+    """The answer if no loop is needed, a guess if no coarse start is, or else None."""
     if (found := _with_todays_costs(problem, start)) is None:
         return None
-    (plan, shares, misfit), cost, a, b, threads = found, problem.cost, problem.a, problem.b, run.threads
+    (plan, shares, misfit), cost, threads = found, problem.cost, run.threads
     v = _tight_potentials(problem, plan, shares, start.v, threads)
     if not np.isfinite(v).all():
         return None
     slack, gap = _slack(problem, plan, v, threads)
     run.lap("setup")
     if slack * bulk(cost.shape) <= tuning.BASIS_SLACK and misfit * bulk(cost.shape) <= tuning.BASIS_MISFIT:
-        eps = max(slack, tuning.BASIS_EPS) * gap
-        drawn = cost.shortlist(
-            v, a / problem.total, b / problem.total, np.full(a.size, eps), tuning.BASIS_NEAREST, threads
+        return _from_the_basis(
+            problem, Handover(plan, shares, v, max(slack, tuning.BASIS_EPS) * gap), start.listed, run
         )
-        run.counts["passes"] += 1
-        run.lap("shortlist")
-        return Handover(*with_more_entries(plan, shares, drawn), v, tuning.DROP * eps)
     # Errors add up along the paths of a large tree, but not on a side that has not moved.
     from_u = start.v.copy()
     from_u[plan.columns] = plan.values - start.u[rows_of(plan.starts)]
@@ -82,4 +104,4 @@ def from_earlier_plan(problem: Problem, start: WarmStart, run: Run) -> Handover 
     if not slack <= tuning.WARM_SLACK:
         return None
     heat = min(max(tuning.WARM_HEAT * (slack + misfit), tuning.LEAST_HEAT), tuning.HEAT)
-    return Guess(v, _core.Entries(plan.starts, plan.columns, shares, b.size), heat)
+    return Guess(v, _core.Entries(plan.starts, plan.columns, shares, plan.width), heat)

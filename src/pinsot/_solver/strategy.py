@@ -14,18 +14,19 @@ from pinsot._bounded.exact import solve_with_dummies
 from pinsot._certificate import Candidate, certify, measured
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.survey import Survey
-from pinsot._crossover.finish import finish_alone, finish_from, finish_from_sketch, finish_near
+from pinsot._crossover.finish import finish_from, finish_from_sketch, finish_near
 from pinsot._crossover.repair import bounded_answer
 from pinsot._crossover.ties import from_tied_entries
 from pinsot._direct import proposals
-from pinsot._model.answer import Answer, Handover, Start, WarmStart
-from pinsot._model.problem import Problem, inward_plan
+from pinsot._model.answer import Answer, Start
+from pinsot._model.problem import Problem
 from pinsot._model.result import Status
 from pinsot._model.run import Run
 from pinsot._model.settings import DEFAULT_OPTIONS, Settings
 from pinsot._presolve import reductions
 from pinsot._presolve.levels import without_levels
 from pinsot._presolve.reduction import Reduction
+from pinsot._proximal.starts import warm_potentials
 from pinsot._solver.earlier import from_earlier_plan
 from pinsot._solver.routes import Job, to_certified_gap, to_tolerance, to_vertex
 from pinsot._support.config import available_memory
@@ -62,19 +63,13 @@ def choose(problem: Problem, survey: Survey, settings: Settings) -> Strategy:
     return Strategy("pins")
 
 
-def _usable_start(problem: Problem, survey: Survey, settings: Settings) -> Start:
+def _usable_start(survey: Survey, settings: Settings) -> Start:
     """Potentials far larger than the costs would only bring their rounding."""
-    if settings.warm_start is None:
+    start: Start = settings.warm_start
+    if start is None:
         return None
-    start = WarmStart(*problem.start_from(settings.warm_start))
     largest = max(np.abs(start.u).max(), np.abs(start.v).max())
-    if not largest < tuning.WARM_START_SIZE * max(survey.typical, settings.reg or 0):
-        return None
-    earlier = settings.earlier
-    vertex = earlier and earlier.tol is None and earlier.value < math.inf and settings.tol is None
-    if earlier and vertex and earlier.sparse_plan.shape == problem.shape:
-        return start._replace(plan=inward_plan(problem.layout, earlier.sparse_plan))
-    return start
+    return start if largest < tuning.WARM_START_SIZE * max(survey.typical, settings.reg or 0) else None
 
 
 def _require_memory(problem: Problem) -> None:
@@ -90,7 +85,7 @@ def _require_memory(problem: Problem) -> None:
 def _exact_potentials(settings: Settings, run: Run, problem: Problem) -> Floats:
     """The v of the problem with no `reg`, by a solve of its own that only its time is charged for."""
     exact = settings._replace(
-        reg=None, method=None, finish=True, tol=None, warm_start=None, options=DEFAULT_OPTIONS, earlier=None
+        reg=None, method=None, finish=True, tol=None, warm_start=None, options=DEFAULT_OPTIONS
     )
     aside = Run(run.threads, time_limit=run.seconds_left)
     v = solve_problem(problem, exact, aside).v
@@ -119,7 +114,7 @@ def _through(reduction: Reduction, problem: Problem, settings: Settings, run: Ru
     if reduction.smaller is None:
         return _concluded(problem, reduction.undo(None), None, run)
     if settings.warm_start is not None:
-        settings = settings._replace(warm_start=reduction.inward(*problem.start_from(settings.warm_start)))
+        settings = settings._replace(warm_start=reduction.inward(settings.warm_start))
     outer, run.whole = run.whole, reduction.whole.within(run.whole)
     try:
         inner = solve_problem(reduction.smaller, settings, run)
@@ -146,8 +141,8 @@ def _by_a_shortcut(problem: Problem, settings: Settings, run: Run) -> Answer | N
     small = isinstance(problem.cost, DenseCost) and problem.cost.size < LEAST_MATRIX
     if small or not settings.leaves_the_method_open or run.stop:
         return None
-    if settings.warm_start is not None:
-        problem.start_from(settings.warm_start)  # a closed form needs none, but a bad one is still an error
+    if settings.warm_start is not None and settings.warm_start.listed is not None:
+        return None  # none applied last time, and the problem has hardly changed
     for name, candidate, near in filter(None, proposals(problem, run)):
         if answer := _concluded(problem, candidate, None, run):
             return _recorded(answer, run, reduction=name)
@@ -187,16 +182,14 @@ def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
 def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answer:
     _require_memory(problem)
     survey = Survey(problem.cost)
-    start = _usable_start(problem, survey, settings)
+    start = _usable_start(survey, settings)
     strategy = choose(problem, survey, settings)
     run.method = strategy.method
     run.lap("setup")
     guess = None
     if start is not None and settings.method in (None, "simplex") and not settings.tunes_the_loop:
-        earlier = from_earlier_plan(problem, start, run)
-        if isinstance(earlier, Handover):
-            run.method = "simplex"
-            return finish_from(problem, run, earlier)
+        if isinstance(earlier := from_earlier_plan(problem, start, run), Answer):
+            return earlier
         guess, start = earlier, start._replace(v=earlier.v) if earlier else start
     left_to_us = settings.method is None and settings.tol is None and not settings.tunes_the_loop
     if left_to_us and problem.cost.size > tuning.SMALL and (basis := from_tied_entries(problem, run)):
@@ -205,7 +198,11 @@ def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answ
     if strategy.sketched:
         return finish_from_sketch(problem, run)
     if strategy.method == "simplex":
-        return finish_alone(problem, run, start)
+        if start is None or problem.penalties is not None:
+            return finish_from(problem, run, None)
+        return finish_near(
+            problem, run, warm_potentials(problem.cost, problem.a, problem.b, run, start.u, start.v)
+        )
     job = Job(problem, survey, run, settings.options, strategy.method in ("pins", "newton"), start)
     if settings.tol is None:
         return to_vertex(job, guess)

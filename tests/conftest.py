@@ -1,10 +1,12 @@
 """Fixtures and switches for the whole suite."""
 
+import collections
 import os
 import subprocess
 import sys
 import textwrap
 import tracemalloc
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +23,18 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--huge", action="store_true", help="also run the tests that need about 10 GB of memory")
+    parser.addoption(
+        "--sample", action="store_true", help="run one case of each test, the same one every time"
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--sample"):
+        return
+    cases = collections.defaultdict(list)
+    for item in items:
+        cases[item.nodeid.partition("[")[0]].append(item)
+    items[:] = [group[zlib.crc32(name.encode()) % len(group)] for name, group in cases.items()]
 
 
 def pytest_configure(config):

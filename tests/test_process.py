@@ -86,6 +86,26 @@ def test_ctrl_c_interrupts_a_long_solve_and_the_next_one_works(run_python, argum
     assert run_python(script) == "2.0"
 
 
+@linux_only
+def test_ctrl_c_reaches_a_child_that_another_thread_forked(run_python):
+    script = f"""{PRELUDE}
+        def interrupted():
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            resource.setrlimit(resource.RLIMIT_CPU, (5, 5))
+            cost = pinsot.PointCloud(*rng.random((2, 400_000, 30)))
+            threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT)).start()
+            try:
+                pinsot.solve(cost, reg=1e-4, method="sinkhorn")
+            except KeyboardInterrupt:
+                return True
+
+        forker = threading.Thread(target=lambda: print(in_child(interrupted)))
+        forker.start()
+        forker.join()
+    """
+    assert run_python(script) == "True"
+
+
 @pytest.mark.skipif(FREE_THREADED, reason="needs a GIL")
 def test_the_gil_is_released(rng, method, monkeypatch):
     # Python 3.10's profiler sees a compiled function, but not the same function called as a bound method.

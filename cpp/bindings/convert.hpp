@@ -65,10 +65,7 @@ Array<T> view_out(const Buffer<T>& values, Offset size, py::handle owner) {
 // Runs work() without the GIL, taking it back now and then to look for Ctrl-C.
 template <class Work>
 auto released(Work work) {
-  const InterruptScope interrupts([] {
-    const GilHeld gil;
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  });
+  const InterruptScope interrupts(check_signals);
   const GilReleased no_gil;
   return work();
 }

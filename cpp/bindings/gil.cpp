@@ -1,12 +1,20 @@
 #include "bindings/gil.hpp"
 
+#include <atomic>
 #include <chrono>
 #include <thread>
+
+#if !defined(_WIN32)
+#include <pthread.h>
+#endif
 
 namespace pinsot::bindings {
 namespace {
 
 thread_local PyThreadState* released_state = nullptr;
+std::atomic<unsigned long> main_thread{0};  // 0 until it is known
+
+void become_main_thread() { main_thread = PyThread_get_thread_ident(); }
 
 // Runs a call of Python's C API, which throws nothing: any unwinding is the end of the thread. Inlined into a
 // destructor, its own clean-up could be dropped for a call of std::terminate.
@@ -42,6 +50,24 @@ GilHeld::GilHeld()
 
 GilHeld::~GilHeld() {
   if (retaken_) PyEval_SaveThread();
+}
+
+void check_signals() {
+  if (main_thread != 0 && main_thread != PyThread_get_thread_ident()) return;
+  const GilHeld gil;
+  if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
+}
+
+void find_main_thread() {
+  // Python runs a pending call on its main thread. In a forked child, that is the thread which forked.
+  const auto pending = [](void*) {
+    become_main_thread();
+    return 0;
+  };
+  Py_AddPendingCall(pending, nullptr);
+#if !defined(_WIN32)
+  pthread_atfork(nullptr, nullptr, become_main_thread);
+#endif
 }
 
 pybind11::object call_python(const pybind11::object& function, const pybind11::tuple& arguments) {

@@ -33,6 +33,14 @@ class GilHeld {
   bool retaken_;
 };
 
+// Runs Python's signal handlers, and throws what they raise. Only the main thread has any, and no other may
+// ask for the GIL here: Windows ends a thread without unwinding, and would free a stack that its helpers
+// still read.
+void check_signals();
+
+// Lets check_signals() know the main thread. Call it once, from any thread.
+void find_main_thread();
+
 // function(*arguments), for Python code that is called from a solve. It needs the GIL.
 pybind11::object call_python(const pybind11::object& function, const pybind11::tuple& arguments);
 

@@ -62,7 +62,7 @@ def test_the_list_gives_back_each_cost_once_and_to_the_bit(problem, scale):
     cost, a, b = scale * problem[0], *problem[1:]
     entries = every_entry(cost)
     plan = _core.BarrierPlan(entries, entries, 0 * cost.ravel(), (a, b), (a, b), 0 * b, scale, 0.5, 4, 14, 1)
-    plan.add(entries, 0 * a, 0 * b)
+    plan.add(entries)
     costs, _ = plan.read()
     np.testing.assert_array_equal(dense(costs, costs.values), cost)
 

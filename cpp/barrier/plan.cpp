@@ -19,7 +19,13 @@ struct Listed {
 
 float stored(double x) { return static_cast<float>(std::clamp<double>(x, kLeastStored, kMostStored)); }
 
-void append_row(const Buffer<Listed>& row, Index padding, Block& block) {
+// A row that has grown moves to the end of its block.
+void write_row(const Buffer<Listed>& row, Index i, Index padding, Block& block) {
+  Block::Span& span = block.spans[i - block.rows.begin];
+  if (const Offset quads = (length(row) + 3) / 4; quads > span.end - span.begin) {
+    span = {length(block.quads), length(block.quads) + quads};
+    block.quads.resize(span.end);
+  }
   for (Offset first = 0; first < length(row); first += 4) {
     Quad quad{{}, {padding, padding, padding, padding}, {}, four(1), {}};
     for (int k = 0; k < 4 && first + k < length(row); ++k) {
@@ -30,9 +36,8 @@ void append_row(const Buffer<Listed>& row, Index padding, Block& block) {
       quad.slacks[k] = stored(entry.slack);
       quad.temperatures[k] = stored(entry.temperature);
     }
-    block.quads.push_back(quad);
+    block.begin(i)[first / 4] = quad;
   }
-  block.starts.push_back(length(block.quads));
 }
 
 // Calls visit(entry) for each entry of a row.
@@ -142,6 +147,7 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
       return entries.starts[range.end] - entries.starts[range.begin];
     };
     block.quads.reserve((count(nearest) + count(inherited)) / 4 + range.end - range.begin);
+    block.spans.assign(range.end - range.begin, {0, 0});
     Buffer<Index> seen(n, -1);
     Buffer<Listed> row;
     for (Index i = range.begin; i < range.end; ++i) {
@@ -168,7 +174,7 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
       for (const Listed& entry : row) (entry.mass < 0 ? near : far) += entry.mass;
       const double share = std::max(rows.targets[i] - far, tuning::kLeastNear * rows.targets[i]) / near;
       for (Listed& entry : row) entry.mass *= entry.mass < 0 ? share : 1;
-      append_row(row, n, block);
+      write_row(row, i, n, block);
     }
   });
   sweep_to_interior(*this, start.sweeps);
@@ -198,40 +204,38 @@ Buffer<double> BarrierPlan::limits(const Index* asked, Index count) const {
   return result;
 }
 
-void BarrierPlan::add(const Entries& more, const double* row_drops, const double* column_drops) {
-  const double scale = 1 / unit;
-  for (Index j = 0; j < n; ++j) columns.nodes[j].potential -= column_drops[j];
+void BarrierPlan::add(const Entries& more) {
   for_blocks([&](int number) {
     Block& block = blocks[number];
-    Block grown;
-    grown.rows = block.rows;
-    grown.quads.reserve(length(block.quads) + more.starts[block.rows.end] - more.starts[block.rows.begin]);
     Buffer<Listed> row;
     Buffer<Index> seen(n, -1);
     for (Index i = block.rows.begin; i < block.rows.end; ++i) {
-      const double u = rows.nodes[i].potential -= row_drops[i];
-      const bool prunes =
-          more.starts[i + 1] > more.starts[i] && 4 * (block.end(i) - block.begin(i)) > tuning::kLongRow;
+      if (more.starts[i] == more.starts[i + 1]) continue;
+      const auto capacity = [&](Index j) { return std::min(rows.targets[i], columns.targets[j]); };
       row.clear();
       read_row(block, i, n, [&](const Listed& entry) {
-        if (prunes &&
-            entry.mass < tuning::kPrunedFill * std::min(rows.targets[i], columns.targets[entry.column]))
-          return;
-        const double slack = entry.slack + (row_drops[i] + column_drops[entry.column]) * scale;
-        row.push_back({entry.column, entry.cost, entry.mass, slack, entry.temperature * slack / entry.slack});
+        row.push_back(entry);
         seen[entry.column] = i;
       });
       for (Offset e = more.starts[i]; e < more.starts[i + 1]; ++e) {
         const Index j = more.columns[e];
-        const double cost = more.values[e];
-        const double slack = std::max((cost - u - columns.nodes[j].potential) * scale, mu * temperatures[i]);
-        const double mass = tuning::kEnteringFill * std::min(rows.targets[i], columns.targets[j]);
+        const double reduced = more.values[e] - rows.nodes[i].potential - columns.nodes[j].potential;
+        const double slack = std::max(std::abs(reduced) / unit, mu * temperatures[i]);
+        const double mass = tuning::kEnteringFill * capacity(j);
         if (seen[j] != i && slack < kMostStored && mass > 0)
-          row.push_back({j, cost, mass, slack, tuning::kEnteringFill * slack / mu});
+          row.push_back({j, more.values[e], mass, slack, tuning::kEnteringFill * slack / mu});
       }
-      append_row(row, n, grown);
+      // What the row has no room for takes the place of its lightest entries, if they are negligible.
+      const auto fill = [&](const Listed& entry) { return entry.mass / capacity(entry.column); };
+      while (length(row) > std::max<Offset>(4 * (block.end(i) - block.begin(i)), tuning::kLongRow)) {
+        const auto lightest =
+            std::min_element(row.begin(), row.end(), [&](auto& x, auto& y) { return fill(x) < fill(y); });
+        if (fill(*lightest) > tuning::kPrunedFill) break;
+        *lightest = row.back();
+        row.pop_back();
+      }
+      write_row(row, i, n, block);
     }
-    block = std::move(grown);
   });
 }
 

@@ -8,7 +8,7 @@
 // entry across a wide gap keeps a mass and a slope, so Newton's method can see it. An entry's *fill* is
 // x / min(a_i, b_j), and its *conductance* is x / s. A row's *gap* is the range of its nearest C_ij - v_j.
 //
-// Weights each sum to 1, and the positive ones are at least 1e-9 of their mean. Inside, slacks and steps are
+// Weights each sum to 1, and the positive ones are at least 1e-19. Inside, slacks and steps are
 // in a unit near the typical gap, masses are in mean rows, and each entry's state is in single precision.
 #pragma once
 
@@ -30,13 +30,17 @@ constexpr float kMostStored = 1e18f;
 
 // Consecutive rows, which one thread works on at a time.
 struct alignas(128) Block {
-  Quad* begin(Index i) { return quads.data() + starts[i - rows.begin]; }
-  const Quad* begin(Index i) const { return quads.data() + starts[i - rows.begin]; }
-  Quad* end(Index i) { return begin(i + 1); }
-  const Quad* end(Index i) const { return begin(i + 1); }
+  struct Span {
+    Offset begin, end;
+  };
+
+  Quad* begin(Index i) { return quads.data() + spans[i - rows.begin].begin; }
+  const Quad* begin(Index i) const { return quads.data() + spans[i - rows.begin].begin; }
+  Quad* end(Index i) { return quads.data() + spans[i - rows.begin].end; }
+  const Quad* end(Index i) const { return quads.data() + spans[i - rows.begin].end; }
 
   Range rows{};
-  Buffer<Offset> starts{0};
+  Buffer<Span> spans;  // of each row
   Buffer<Quad> quads;
 };
 
@@ -81,9 +85,9 @@ struct BarrierPlan {
   // For these rows, the value that an unlisted C_ij - v_j must fall below to be both violated and the best.
   Buffer<double> limits(const Index* rows, Index count) const;
 
-  // Lowers the potentials, which heats the listed entries of those nodes, and then lists more entries. They
-  // should be feasible by then.
-  void add(const Entries& more, const double* row_drops, const double* column_drops);
+  // Lists violated entries, with a positive slack. The potentials stay, and the next steps work off the
+  // violations: those move whole clusters at once, where lowering a row's potential would tear it out.
+  void add(const Entries& more);
 
   // Lowers each cost at random, by up to `size` times mu and its row's temperature, to break ties. Unlisted
   // entries that were tied then stay out.

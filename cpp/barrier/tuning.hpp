@@ -22,7 +22,7 @@ constexpr double kTail = 0.2;        // of a row's temperature: the least that a
 
 // Entries that join later
 constexpr double kStaleMargin = 0.5;  // temperatures: a smaller violation is only the noise of the potentials
-constexpr double kLongRow = 32;       // entries: such a row drops, as it gains more,
+constexpr double kLongRow = 32;       // entries: a longer row drops, as it gains more,
 constexpr double kPrunedFill = 0.005;   // those of a lower fill
 constexpr double kEnteringFill = 0.01;  // more would upset the masses of a cold plan
 

@@ -105,11 +105,9 @@ void bind_barrier(py::module_& module) {
              return copy_out(released([&] { return plan.limits(rows, static_cast<Index>(array.size())); }));
            })
       .def("add",
-           [](BarrierPlan& plan, const Entries& more, const Doubles& row_drops, const Doubles& column_drops) {
+           [](BarrierPlan& plan, const Entries& more) {
              require_costs(more, plan.m, plan.n);
-             const double* rows = weights_of(row_drops, plan.m, "the rows' drops");
-             const double* columns = weights_of(column_drops, plan.n, "the columns' drops");
-             released([&] { plan.add(more, rows, columns); });
+             released([&] { plan.add(more); });
            })
       .def("perturb", [](BarrierPlan& plan, double size) { released([&] { plan.perturb(size); }); })
       .def("read",

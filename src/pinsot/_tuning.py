@@ -43,25 +43,18 @@ FEWEST_NEAREST = 4
 FEWEST_SUPPLIERS = 6  # a column that fewer rows list
 SUPPLIERS = 4  # is given its best few
 SUPPLIER_FILL = 0.03
-LIGHTEST = 1e-9  # of the mean weight: lighter nodes are steered as if they were this heavy
+LIGHTEST = 1e-9  # of the mean weight: a lighter node under a penalty is steered as if it were this heavy
 AUDIT_STRIDE = 32  # after a step, one row in this many is priced against the whole cost
 FEWEST_AUDITED = 64  # rows
-STALE = 0.18  # the share of the rows that may be stale
-EARLY_STEP = 4  # after this one a large plan may have fewer, since they would cost many pivots
-FLOOD = 0.1  # a column that this share of the audited rows wants is at fault, not they
-MOST_AUDITS = 6  # after one step, while they show such columns
-ENTERING_SLACK = 0.3  # of a violation: how much further a potential is lowered
-ENTERING = 14  # entries of a stale row
+STALE = 0.02  # the share of the rows that may be stale
+DEAR_STALE = 0.12  # the same where a pass costs several steps
+ENTERING = 4  # entries of a stale row
 
 # Steps on the list
 HEAT = 0.2  # a row's first temperature, in gaps
 SWEEPS = 6
 COOLING = 0.42  # the fall of mu that a step aims at
 OUTLIERS = 0.02  # the share of the entries that a step need not keep positive
-FEWEST_OUTLIERS = 0.003
-CARE = 5.0  # how fast that share falls as stale rows add up, since wild steps are what stales them
-HARMLESS = 0.03  # a stale share that does not count
-MEMORY = 0.3  # of a level's stale rows, for the next
 MOST_STALLS = 5
 MOST_STEPS = 30  # on one level
 SLACK_PER_GAP = 0.2  # of a used entry, at the first step
@@ -155,9 +148,7 @@ BASIS_NEAREST = 10  # entries of each row on that list
 ABLATIONS: dict[str, dict[str, Any]] = {
     "no sweeps": {"SWEEPS": 0},
     "no suppliers": {"FEWEST_SUPPLIERS": 0},
-    "no audits": {"STALE": 1e9},
-    "no lowering of columns": {"FLOOD": 1.0},
-    "no care after stale rows": {"CARE": 0.0},
+    "no audits": {"STALE": 1.0, "DEAR_STALE": 1.0},
     "no breaking of ties": {"TIE_NOISE": 0.0},
     "Jacobi alone": {"JACOBI_STEPS": MOST_CG_STEPS, "TREE_LIKE": -1.0},
 }

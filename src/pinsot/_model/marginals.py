@@ -50,13 +50,13 @@ def tilt(log_weights: Floats, potentials: Floats, penalty: float) -> tuple[Float
 
 
 class Marginals:
-    """Weights scaled to sum to 1. Positive ones are raised to `lightest` of their mean."""
+    """Weights scaled to sum to 1. Under a penalty, positive ones are raised to `lightest` of their mean."""
 
     def __init__(self, a: Floats, b: Floats, penalties: Penalties | None, lightest: float = 0.0) -> None:
         self.penalised = penalties is not None
         self.penalties = penalties or EXACT
         self.totals = float(a.sum()), float(b.sum())
-        self._lightest = lightest
+        self._lightest = lightest if self.penalised else 0.0
         self.a, self.b = self._floored(a / self.totals[0]), self._floored(b / self.totals[1])
         with np.errstate(divide="ignore"):
             self.log_a = np.log(self.a)  # with the lost rows, which the lost columns' potentials must respect

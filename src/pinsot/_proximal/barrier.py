@@ -32,7 +32,6 @@ class Guess(NamedTuple):
     v: Floats
     plan: _core.Entries | None = None  # masses that nearly meet the targets, and sum to 1
     heat: float | None = None  # the first temperature in gaps, if v is better than a coarse start's
-    trouble: float = 0.0  # the stale shares of recent steps, added up
     gap: float | None = None  # the typical one of the level that it comes from
 
 
@@ -46,13 +45,6 @@ def handover_cycles(shape: tuple[int, int]) -> float:
 def _fall(last: float, left: float, length: float) -> float:
     """The share of the `last` cycles that a whole step would have removed."""
     return (last - left) / (abs(last) + tuning.FEWEST_TIES) / length
-
-
-def _drops(violations: Floats) -> Floats:
-    drops = (1 + tuning.ENTERING_SLACK) * violations
-    if not drops.max() < np.inf:
-        raise BreakdownError
-    return drops
 
 
 class Barrier:
@@ -92,8 +84,9 @@ class Barrier:
             run.threads,
         )
         self.tied = self._perturbed = False
+        self._most_stale = tuning.STALE if cost.passes_are_cheap else tuning.DEAR_STALE
         self._unaided = guess.plan is None
-        self.gap, self.trouble = self._plan.gap, guess.trouble
+        self.gap = self._plan.gap
         run.counts["sweeps"] += sweeps
         run.lap("sweep")
 
@@ -176,10 +169,9 @@ class Barrier:
         cycles, value, stalls, flat = math.inf, math.inf, 0, 0
         for step in range(min(options.max_outer or tuning.MOST_STEPS, tuning.MOST_STEPS)):
             settings = linear.settings(
-                tuning.STEP_CG_TOL, cheap_factor=cycles < tuning.TREE_LIKE and not fills_in
+                tuning.STEP_CG_TOL, cheap_factor=cycles <= tuning.TREE_LIKE and not fills_in
             )
-            outliers = max(tuning.OUTLIERS / (1 + tuning.CARE * self.trouble), tuning.FEWEST_OUTLIERS)
-            progress = plan.step(tuning.COOLING, outliers, self._penalties(), settings)
+            progress = plan.step(tuning.COOLING, tuning.OUTLIERS, self._penalties(), settings)
             linear.note(progress.convergence)
             if not math.isfinite(progress.error):
                 raise BreakdownError
@@ -197,7 +189,7 @@ class Barrier:
             flat = flat + 1 if fall < tuning.TIED and sound else 0
             self.tied |= flat >= tuning.TIED_STEPS
             stalls += fall < tuning.SLOW and left < tuning.NEARLY_NARROW and plan.mu < tuning.COLD
-            narrow = left <= goal and stale <= tuning.STALE
+            narrow = left <= goal and stale <= 2 * self._most_stale
             if narrow or (self.tied and matching) or stalls >= tuning.MOST_STALLS:
                 return
             if (stalls or self.tied) and not self._perturbed:
@@ -207,47 +199,21 @@ class Barrier:
 
     def _refresh(self, step: int) -> float:
         """The share of a sample of rows that are *stale*: whose best entry is not listed. Mends many."""
-        run, plan, m = self._run, self._plan, self.cost.shape[0]
+        m = self.cost.shape[0]
         stride = max(min(tuning.AUDIT_STRIDE, m // tuning.FEWEST_AUDITED), 1)
         rows = np.arange(AUDIT_SHIFT * step % stride, m, stride)
-        for _ in range(tuning.MOST_AUDITS):
-            v = np.where(self._marginals.b > 0, plan.v, -np.inf)
-            wanted = self.cost.price_rows(
-                rows, v, plan.limits(rows), min(tuning.SUPPLIERS, v.size), run.threads
-            )
-            run.counts["passes"] += self._share / stride
-            columns, counts = np.unique(wanted.columns, return_counts=True)
-            flooded = columns[counts > rows.size * (tuning.FLOOD + self._marginals.b[columns])]
-            if not flooded.size:
-                break
-            self._lower_columns(flooded)
-        stale = np.count_nonzero(np.diff(wanted.starts)) / rows.size
-        self.trouble += max(stale - tuning.HARMLESS, 0)
-        # Heating rows upsets a cold plan, so the finish is left to mend a few. A hot one takes it well.
-        dearness = bulk(self.cost.shape) ** 2 if step == tuning.EARLY_STEP else 1
-        if stale * dearness > tuning.STALE:
-            self._lower_rows(np.where(self._marginals.b > 0, plan.v, -np.inf))
-        run.lap("shortlist")
+        stale = np.count_nonzero(np.diff(self._violated(rows).starts)) / rows.size
+        if stale > self._most_stale:
+            self._plan.add(self._violated(np.arange(m)))
+        self._run.lap("shortlist")
         return stale
 
-    def _lower_rows(self, v: Floats) -> None:
-        """Makes the stale rows feasible, and lists their best entries."""
-        plan, (m, n) = self._plan, self.cost.shape
-        limits = plan.limits(np.arange(m))
-        least, entries = self.cost.price(v, limits, min(tuning.ENTERING, n), self._run.threads)
-        self._run.counts["passes"] += self._share
-        plan.add(entries, _drops(np.where(least < limits, plan.u - least, 0.0)), np.zeros(n))
-
-    def _lower_columns(self, columns: Indices) -> None:
-        """The same for these columns. One v that is too high would otherwise heat every row."""
-        u, v = np.where(self._marginals.a > 0, self._plan.u, -np.inf), self._plan.v
-        entries = self.cost.price_columns(columns, u, v, tuning.SUPPLIERS, self._run.threads)
-        self._run.counts["passes"] += self._share * columns.size / v.size
-        excess = np.zeros(v.size)
-        np.maximum.at(
-            excess, entries.columns, u[rows_of(entries.starts)] + v[entries.columns] - entries.values
+    def _violated(self, rows: Indices) -> _core.Entries:
+        v = np.where(self._marginals.b > 0, self._plan.v, -np.inf)
+        self._run.counts["passes"] += self._share * rows.size / self.cost.shape[0]
+        return self.cost.price_rows(
+            rows, v, self._plan.limits(rows), min(tuning.ENTERING, v.size), self._run.threads
         )
-        self._plan.add(entries, np.zeros(u.size), _drops(excess))
 
     def handover(self) -> Handover:
         """The iterate, for a finish. The list is given up, since the finish needs its memory."""

@@ -208,6 +208,14 @@ def test_a_cloud_on_a_cluster(cluster, dimension, cloud, arguments, rng):
     assert pinsot.verify(local, None, None, pickle.loads(pickle.dumps(result)))
 
 
+def test_a_lazy_cloud_as_a_structure_has_its_true_distortion(cluster, rng):
+    x, y = rng.random((2, 30, 2))
+    sides = [pinsot.PointCloud(da.from_array(z, chunks=(10, 2)), metric="euclidean") for z in (x, y)]
+    result = pinsot.solve_gromov(*sides, starts=1, rank=8)
+    errors = cdist(x, x)[:, None, :, None] - cdist(y, y)[None, :, None, :]
+    assert result.value == pytest.approx(np.einsum("ijkl,ij,kl", errors**2, result.plan, result.plan))
+
+
 def test_a_cloud_with_no_cluster_is_solved_here(rng):
     x, y = lazy_points(90, 4), rng.random((80, 4))
     assert (

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pinsot import _core
 from pinsot._costs.base import FULL_CUTOFF, Cost, Prices, Sweep, SweepTask, each_temperature
 from pinsot._costs.blocks import soft_minimum
+from pinsot._costs.cloud import pick
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost, row_maxima
 from pinsot._support.types import Floats, Indices
@@ -24,10 +25,6 @@ def _real(indices: Indices | None, count: int, total: int) -> tuple[Indices | No
         return None, total > count
     end = int(np.searchsorted(indices, count))
     return indices[:end], end < indices.size
-
-
-def _at(values: Floats, indices: Indices | None) -> Floats:
-    return values if indices is None else values[indices]
 
 
 class BorderedCost(Cost):
@@ -96,9 +93,8 @@ class BorderedCost(Cost):
         m, n = self.inner.shape
         least, entries = self.inner.price(v[:n], limit[:m], min(keep, n), threads)
         levels, below = self._border_below(v, limit)
-        if (
-            keep and limit.max() == np.inf
-        ):  # a row's nearest entries tell its scale, so no far one may join them
+        # A row's nearest entries tell its scale, so no far one may join them.
+        if keep and limit.max() == np.inf:
             full = (limit[:m] == np.inf) & (np.diff(entries.starts) >= keep)
             below[:m] &= ~full | (levels[:m] <= row_maxima(entries, v[:n]))
             if limit[-1] == np.inf and keep < self.shape[1]:
@@ -192,8 +188,8 @@ class BorderedCost(Cost):
         has_right = _real(columns, n, self.shape[1])[1]
         return BorderedCost(
             inner,
-            _at(right, real_rows) if has_right and right is not None else None,
-            _at(bottom, columns) if has_bottom and bottom is not None else None,
+            pick(right, real_rows) if has_right and right is not None else None,
+            pick(bottom, columns) if has_bottom and bottom is not None else None,
         )
 
     def take(self, rows: Indices | None, columns: Indices | None) -> Cost:
@@ -210,9 +206,9 @@ class BorderedCost(Cost):
         if m and n:
             block[:m, :n] = self.inner.block(i, j, threads)
         if has_right and self._right is not None:
-            block[:m, n] = _at(self._right, i)
+            block[:m, n] = pick(self._right, i)
         if has_bottom and self._bottom is not None:
-            block[m] = _at(self._bottom, columns)
+            block[m] = pick(self._bottom, columns)
         return block
 
     def pairs(self, rows: Indices, columns: Indices) -> Floats:

@@ -12,7 +12,7 @@ from pinsot._costs.grid import grid_axes
 from pinsot._direct.line import Proposal
 from pinsot._model.problem import Problem, outward_vectors
 from pinsot._model.run import Run
-from pinsot._support.types import EPSILON, Floats, Indices, spread_out
+from pinsot._support.types import EPSILON, Floats, places_of, spread_out
 
 SAMPLE = 4  # whole rows of a matrix that must be the grid's
 MISFIT = 4 * EPSILON  # of the grid's extent: what rounding does to a sum of differences
@@ -38,12 +38,6 @@ def _solve_flow(axes: list[Floats], a: Floats, b: Floats, problem: Problem, run:
     return Candidate(plan, u, v, feasible=True)
 
 
-def _inverse(order: Indices) -> Indices:
-    places = np.empty_like(order)
-    places[order] = np.arange(order.size)
-    return places
-
-
 def flow_on_grid(problem: Problem, run: Run) -> Proposal | None:
     """A `Grid`. Potentials that are feasible on its edges are so for every pair, so no pass is needed."""
     grid, layout = problem.grid, problem.layout
@@ -52,7 +46,8 @@ def flow_on_grid(problem: Problem, run: Run) -> Proposal | None:
     flow = _solve_flow(grid_axes(grid), *outward_vectors(layout, problem.a, problem.b), problem, run)
     plan, u, v = flow[:3]
     if layout.row_order is not None and layout.column_order is not None:
-        rows, columns = _inverse(layout.row_order)[plan.rows], _inverse(layout.column_order)[plan.columns]
+        rows = places_of(layout.row_order, u.size)[plan.rows]
+        columns = places_of(layout.column_order, v.size)[plan.columns]
         plan = _core.Coupling(rows, columns, plan.masses, plan.costs, *problem.shape)
         u, v = u[layout.row_order], v[layout.column_order]
     return Proposal("grid flow", Candidate(plan, u, v, feasible=True))

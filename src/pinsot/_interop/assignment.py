@@ -16,7 +16,7 @@ from pinsot._api.solve import solve_quietly, warn_if_unfinished
 from pinsot._costs import PointCloud
 from pinsot._costs.dense import readable
 from pinsot._costs.intake import take_in
-from pinsot._costs.sparse import check_unpadded
+from pinsot._costs.sparse import check_unpadded, rows_of
 from pinsot._model.problem import outward_indices
 from pinsot._model.result import Result, Status
 from pinsot._model.settings import check_settings
@@ -161,7 +161,7 @@ def _match_by_transport(cost: NDArray[Any]) -> Pairs:
     if result is None or result.status is not Status.OPTIMAL:
         return _match_gated(cost, np.zeros(m), np.zeros(n), math.inf)
     plan = result.sparse_plan
-    rows = np.repeat(np.arange(plan.shape[0]), np.diff(plan.indptr))
+    rows = rows_of(plan.indptr)
     real = (plan.data > 0.5) & (rows < m) & (plan.indices < n)
     rows, columns = rows[real], plan.indices[real].astype(np.intp)
 

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from pinsot._interop.arguments import Arguments, check_constant
-from pinsot._interop.conventions import positive_count, shape_of, transposed, weight_columns
-from pinsot._interop.losses import EntropicLinearValue, entropic_gradients, solve_as_sinkhorn
+from pinsot._interop.conventions import shape_of, transposed, weight_columns
+from pinsot._interop.losses import EntropicLinearValue, Problem, entropic_gradients
+from pinsot._interop.scalings import ScalingCall, loop_options
 from pinsot._model.result import Result
-from pinsot._support.checks import real_array
+from pinsot._support.lazy import cached_property
 from pinsot._support.tensors import outside_compiler
+from pinsot._support.types import Floats
 
 _LOG_KEYS = {
     "sinkhorn": ("err", "niter", "u", "v"),
@@ -80,7 +81,7 @@ def sinkhorn(
     >>> sinkhorn([], [], [[0.0, 1.0], [1.0, 0.0]], 1.0).round(3).tolist()
     [[0.366, 0.134], [0.134, 0.366]]
     """
-    call = SinkhornCall(a, b, M, reg, method, numItermax, stopThr, verbose, warn)
+    call = SinkhornCall(a, b, M, reg, method, loop_options(numItermax, stopThr, verbose, warn))
     for name, x in zip("abM", call.arguments.given, strict=True):
         if call.backend.is_traced(x) and not call.has_columns:
             raise TypeError(
@@ -115,7 +116,7 @@ def sinkhorn2(
     >>> print(sinkhorn2([], [], [[0.0, 1.0], [1.0, 0.0]], 1.0).round(3))
     0.269
     """
-    call = SinkhornCall(a, b, M, reg, method, numItermax, stopThr, verbose, warn)
+    call = SinkhornCall(a, b, M, reg, method, loop_options(numItermax, stopThr, verbose, warn))
     framework = call.arguments.framework
     if framework is not None and not log and warmstart is None and _is_one_call(*call.arguments.given):
         a, b, M = call.arguments.given  # This route reads no data in Python, so it works under jit and vmap.
@@ -130,73 +131,39 @@ def _is_one_call(a: Any, b: Any, M: Any) -> bool:
     return shape_of("a", a)[1:] in ((), (1,)) and len(shape_of("b", b)) <= 2 and len(shape_of("M", M)) == 2
 
 
-class SinkhornCall:
-    """The problems of one call, and the translation of their potentials from and to POT's."""
-
-    def __init__(
-        self,
-        a: Any,
-        b: Any,
-        M: Any,
-        reg: float,
-        method: str,
-        cap: int | None,
-        threshold: float,
-        verbose: bool,
-        warn: bool,
-    ) -> None:
+class SinkhornCall(ScalingCall):
+    def __init__(self, a: Any, b: Any, M: Any, reg: float, method: str, options: dict[str, Any]) -> None:
         self.method = str(method).lower()
         if self.method not in _LOG_KEYS:
             raise ValueError(f"method is {method!r}; it must be one of {', '.join(_LOG_KEYS)}")
-        self.arguments = Arguments(a, b, M)
-        self.backend, self.like = self.arguments.backend, self.arguments.widest_float()
-        self.reg = check_constant("reg", reg)
-        if self.reg is None or not self.reg > 0:
-            raise ValueError(f"reg is {reg!r}; it must be positive (emd and emd2 solve the exact problem)")
-        self.reg = float(self.reg)
-        shape = shape_of("b", self.arguments.given[1])
-        self.has_columns = len(shape) == 2
-        if self.has_columns and not shape[1]:
-            raise ValueError(f"b has shape {shape}; it needs at least one column")
-        self.options: dict[str, Any] = {
-            "reg": self.reg,
-            "tol": max(threshold, 1e-15),  # POT programs pass 0 to get all the accuracy there is.
-            "max_iter": None if cap is None else positive_count("numItermax", cap),
-            "verbose": bool(verbose),
-            "warn": warn,
-        }
+        super().__init__(a, b, M, reg, options, "emd and emd2 solve")
+        self.unit = 1.0 if "alpha" in _LOG_KEYS[self.method] else self.reg
 
-    def run(self, start: Any) -> list[Result]:
-        a, b, self.M = self.arguments.to_numpy()
-        self.a = a.ravel() if a is not None and a.ndim == 2 and 1 in a.shape else a
-        self.targets = weight_columns(b) or [b]
-        problems = [(self.M, self.a, target) for target in self.targets]
-        if start is None:
-            return solve_as_sinkhorn(problems, **self.options)
-        return [
-            solve_as_sinkhorn([problem], warm_start=self._potentials(start, k), **self.options)[0]
-            for k, problem in enumerate(problems)
-        ]
+    @cached_property
+    def problems(self) -> list[Problem]:  # type: ignore[override]
+        """Read only on demand, since traced arrays have no data."""
+        a, b, M = self.arguments.to_numpy()
+        a = a.ravel() if a is not None and a.ndim == 2 and 1 in a.shape else a
+        return [(M, a, target) for target in weight_columns(b) or [b]]
 
-    def answer(self, start: Any, log: bool) -> Any:
-        """What `sinkhorn` returns."""
-        results = self.run(start)
-        answer = self.losses(results) if self.has_columns else self.restore(results[0].plan)
-        return (answer, self.log(results)) if log else answer
+    def offsets(self, k: int) -> list[Floats]:
+        M, *sides = self.problems[k]
+        total = next((w.sum(dtype=np.float64) for w in sides if w is not None), 1.0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return [
+                np.log(np.full(size, total / size) if w is None else w.astype(np.float64))
+                for w, size in zip(sides, np.shape(M), strict=True)
+            ]
 
-    def restore(self, array: Any) -> Any:
-        return self.backend.from_numpy(array, self.like)
+    def potentials(self, start: Any, k: int) -> Any:
+        pairs = self.has_columns and self.method == "sinkhorn_log"  # it alone takes one for each column
+        return super().potentials(start[k] if pairs else start, k)
 
     def losses(self, results: list[Result]) -> Any:
-        values = [result.value_linear for result in results]
-        losses = self.restore(np.array(values) if self.has_columns else values[0])
-        framework, (a, b, M) = self.arguments.framework, self.arguments.given
+        losses, framework, (a, b, M) = super().losses(results), self.arguments.framework, self.arguments.given
         if framework is None or not any(map(framework.is_traced, (a, b, M))):
             return losses
-        gradients = [
-            entropic_gradients(result, (self.M, self.a, target))
-            for result, target in zip(results, self.targets, strict=True)
-        ]
+        gradients = list(map(entropic_gradients, results, self.problems))
         if not self.has_columns:
             return framework.with_gradients(losses, (a, b, M), gradients[0], piecewise_linear=False)
         a, b = a.reshape(-1) if framework.is_traced(a) else None, b.T if framework.is_traced(b) else None
@@ -204,49 +171,14 @@ class SinkhornCall:
         return framework.with_gradients(losses, (a, b, M), stacked, piecewise_linear=False)
 
     def log(self, results: list[Result]) -> dict[str, Any]:
-        history = max((result.history for result in results), key=len)
-        last = max(len(history) - 1, 0)
-        entries = {"err": [record.marginal_error for record in history], "niter": last, "n_iter": last}
+        errors = self.errors(results)
+        last = max(len(errors) - 1, 0)
+        entries = {"err": errors, "niter": last, "n_iter": last}
         for side, (scaling, dual) in enumerate((("u", "alpha"), ("v", "beta"))):
-            columns = [
-                result.potentials[side] / self.reg + self._log_weights(k)[side]
-                for k, result in enumerate(results)
-            ]
-            logarithm = np.stack(columns, axis=1) if self.has_columns else columns[0]
+            logarithm = self.log_scalings(results, side)
             with np.errstate(over="ignore"):  # At a small reg only the logarithms are representable.
                 entries[scaling] = self.restore(np.exp(logarithm))
             entries[f"log_{scaling}"] = entries[f"log{scaling}"] = self.restore(logarithm)
             entries[dual] = self.restore(self.reg * logarithm)
         entries["warmstart"] = (entries["alpha"], entries["beta"])
         return {key: entries[key] for key in _LOG_KEYS[self.method]}
-
-    def _log_weights(self, k: int) -> list[Any]:
-        sides = (self.a, self.targets[k])
-        total = next((w.sum(dtype=np.float64) for w in sides if w is not None), 1.0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return [
-                np.log(np.full(size, total / size) if w is None else w.astype(np.float64))
-                for w, size in zip(sides, np.shape(self.M), strict=True)
-            ]
-
-    def _potentials(self, start: Any, k: int) -> Any:
-        """Our potentials for problem `k`, from POT's `warmstart`."""
-        if start is not None and self.has_columns and self.method == "sinkhorn_log":
-            start = start[k]  # This method alone takes a pair for each column.
-        if start is None:
-            return None
-        if len(start) != 2:
-            raise ValueError(f"warmstart has {len(start)} items; it must be a pair of arrays")
-        if start[0] is None and start[1] is None:
-            return None
-        unit = 1.0 if "alpha" in _LOG_KEYS[self.method] else self.reg
-        potentials = []
-        for side, log_weights in enumerate(self._log_weights(k)):
-            given = real_array(f"warmstart[{side}]", self.backend.to_numpy(start[side])).astype(np.float64)
-            if given.shape not in (log_weights.shape, (*log_weights.shape, len(self.targets))):
-                raise ValueError(f"warmstart[{side}] has shape {given.shape}, not {log_weights.shape}")
-            with np.errstate(invalid="ignore"):
-                potential = unit * (given[:, k] if given.ndim == 2 else given) - self.reg * log_weights
-            # Zero weights and scalings that overflowed say nothing about the potential.
-            potentials.append(np.where(np.isfinite(potential), potential, 0.0))
-        return tuple(potentials)

@@ -146,7 +146,7 @@ def emd2(
             value = framework.with_gradients(
                 framework.from_numpy(value, arguments.widest_float()),
                 (given_a, target, given_M),
-                gradients_of(result, scipy.sparse.issparse(M)),
+                gradients_of(result, M),
             )
         if return_matrix:
             return [value, _log(arguments, result, value) | {"G": _plan(arguments, result, M)}]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import scipy.linalg
+import scipy.sparse
 
 from pinsot._costs.cloud import CloudCost
 from pinsot._costs.point_cloud import PointCloud
@@ -22,10 +23,11 @@ UNKNOWNS_PER_STEP = 32  # forming and factoring the matrix costs about one step 
 LEAST_EXPONENT = -300.0  # products of smaller masses are subnormal, and so slow
 
 
-def gradients_of(result: Result, sparse: bool = False) -> tuple[Any, Any, Any]:
-    """An exact value's gradients in a, b and the cost. As in POT, the first two sum to zero."""
+def gradients_of(result: Result, cost: Any, in_cost: bool = True) -> tuple[Any, Any, Any]:
+    """An exact value's gradients in a, b and, if wanted, the cost. As in POT, the first two sum to zero."""
     u, v = result.potentials
-    return u - u.mean(), v - v.mean(), result.sparse_plan if sparse else result.plan
+    plan = (result.sparse_plan if scipy.sparse.issparse(cost) else result.plan) if in_cost else None
+    return u - u.mean(), v - v.mean(), plan
 
 
 class Sides:

@@ -13,7 +13,7 @@ from pinsot._api.batch import solve_many
 from pinsot._api.solve import solve, solve_quietly, warn_if_unfinished
 from pinsot._costs.sparse import check_unpadded
 from pinsot._interop.conventions import as_pot_reads, is_uniform, rescaled
-from pinsot._interop.gradients import Sides, linear_cost_gradients
+from pinsot._interop.gradients import Sides, gradients_of, linear_cost_gradients
 from pinsot._model.result import Result, Status
 from pinsot._model.settings import check_settings
 from pinsot._support.checks import dense_array, real_array
@@ -173,11 +173,7 @@ class ExactValue(MatrixLoss):
         return super()._solve([(M, *rescaled(a, b)) for M, a, b in problems] if self.rescales else problems)
 
     def _gradients(self, result: Result, problem: Problem, wanted: Sequence[int]) -> Sequence[Any]:
-        u, v = result.potentials
-        plan = None
-        if 2 in wanted:
-            plan = result.sparse_plan if scipy.sparse.issparse(problem[0]) else result.plan
-        return u - u.mean(), v - v.mean(), plan
+        return gradients_of(result, problem[0], 2 in wanted)
 
 
 def solve_as_sinkhorn(problems: list[Problem], warn: bool, **options: Any) -> list[Result]:

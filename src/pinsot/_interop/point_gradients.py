@@ -107,9 +107,8 @@ class _EntropicSums(_Sums):
         x, y = self.x[rows], self.y.take(columns, axis=0)
         low, high = x.min(axis=0), x.max(axis=0)
         if self.curve.angular or self.curve.power < (1 if self.curve.metric == "cityblock" else 0.5):
-            least, _ = _costs_and_slopes(
-                y - y.clip(low, high), self.curve
-            )  # any other grows with the distance
+            # A metric that is not convex still grows with the distance.
+            least, _ = _costs_and_slopes(y - y.clip(low, high), self.curve)
             return columns.compress(least - self.v[columns] < self.reach[rows].max())
         centre = (low + high) / 2
         costs, slopes = _costs_and_slopes(centre - y, self.curve)

@@ -20,6 +20,7 @@ from pinsot._interop.backends import NUMPY, Backend, framework_of
 from pinsot._interop.conventions import is_uniform
 from pinsot._interop.entropic import SinkhornCall
 from pinsot._interop.exact import emd
+from pinsot._interop.scalings import loop_options
 from pinsot._interop.unbalanced import UnbalancedCall
 from pinsot._model.result import Result
 from pinsot._problems.gromov import solve_gromov
@@ -76,13 +77,16 @@ def _has_default_reference(backend: Backend, call: Call) -> bool:
     return c is None or np.array_equal(c, np.outer(a, b))
 
 
+def _options(call: Call, warn: bool) -> dict[str, Any]:
+    return loop_options(None, max(call.stopThr, LEAST_TOL), call.verbose, warn) | {"threads": call.threads}
+
+
 def _sinkhorn(method: str, call: Call) -> Any:
     _require(call.numItermax >= FEWEST_ITERATIONS)
     cost = _backend_of(call.a, call.b, call.M, *(call.warmstart or ())).to_numpy(call.M)
-    reg, tol = check_constant("reg", call.reg), max(call.stopThr, LEAST_TOL)
+    reg = check_constant("reg", call.reg)
     _require(not (method in ("sinkhorn", "sinkhorn_stabilized") and _is_quick_in_pot(cost, reg)))
-    ours = SinkhornCall(call.a, call.b, call.M, reg, method, None, tol, call.verbose, call.warn)
-    ours.options["threads"] = call.threads
+    ours = SinkhornCall(call.a, call.b, call.M, reg, method, _options(call, call.warn))
     return ours.answer(call.warmstart, call.log)
 
 
@@ -92,10 +96,9 @@ def _sinkhorn_unbalanced(call: Call) -> Any:
     reg = check_constant("reg", call.reg)
     is_weak = np.max(check_constant("reg_m", call.reg_m)) <= WEAK_PENALTY * reg
     _require(not (is_weak and _is_quick_in_pot(backend.to_numpy(call.M), reg)))
-    ours = UnbalancedCall(call.a, call.b, call.M, reg, call.reg_m, "sinkhorn", call.reg_type, None)
+    ours = UnbalancedCall(call.a, call.b, call.M, reg, call.reg_m, call.reg_type, _options(call, True))
     _require(ours.from_ones or _has_default_reference(backend, call))
-    results = ours.run(call.warmstart, None, max(call.stopThr, LEAST_TOL), call.verbose, call.threads)
-    return ours.answer(results, call.log)
+    return ours.answer(call.warmstart, call.log)
 
 
 def _penalised(call: Call, kind: str) -> tuple[Any, dict[str, Any], Result]:
@@ -203,9 +206,8 @@ def _gromov(call: Call) -> Any:
     if not call.log:
         return restore(result.plan)
     cost = _linearised(result.sparse_plan, np.asarray(C1, np.float64), np.asarray(C2, np.float64))
-    log = emd(p, q, cost if M is None else (1 - alpha) * M + alpha * cost, log=True, numThreads=call.threads)[
-        1
-    ]
+    cost = cost if M is None else (1 - alpha) * M + alpha * cost
+    _, log = emd(p, q, cost, log=True, numThreads=call.threads)
     log |= {"u": restore(log["u"]), "v": restore(log["v"]), "loss": [*values[:-1], result.value]}
     return restore(result.plan), log | {"gw_dist" if M is None else "fgw_dist": restore(result.value)}
 

@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from pinsot._api.solve import solve_quietly, warn_if_unfinished
-from pinsot._interop.arguments import Arguments, check_constant
-from pinsot._interop.conventions import positive_count, weight_columns
+from pinsot._interop.arguments import check_constant
+from pinsot._interop.conventions import weight_columns
+from pinsot._interop.scalings import ScalingCall, loop_options
 from pinsot._model.penalties import Penalties, check_penalties
 from pinsot._model.result import Result
-from pinsot._model.settings import check_settings
 from pinsot._model.weights import take_weights
 from pinsot._support.checks import real_array
 from pinsot._support.tensors import outside_compiler
@@ -91,8 +90,9 @@ def sinkhorn_unbalanced(
     >>> sinkhorn_unbalanced([0.5, 0.5], [0.5, 0.5], [[0.0, 1.0], [1.0, 0.0]], 1.0, 1.0).round(3).tolist()
     [[0.322, 0.118], [0.118, 0.322]]
     """
-    call = UnbalancedCall(a, b, M, reg, reg_m, method, reg_type, c)
-    return call.answer(call.run(warmstart, numItermax, stopThr, verbose), log)
+    _check_supported(method, c)
+    call = UnbalancedCall(a, b, M, reg, reg_m, reg_type, loop_options(numItermax, stopThr, verbose, True))
+    return call.answer(warmstart, log)
 
 
 @outside_compiler
@@ -124,17 +124,16 @@ def sinkhorn_unbalanced2(
     """
     if returnCost not in ("linear", "total"):
         raise ValueError(f"returnCost is {returnCost!r}; it must be 'linear' or 'total'")
-    call = UnbalancedCall(a, b, M, reg, reg_m, method, reg_type, c)
-    results = call.run(warmstart, numItermax, stopThr, verbose)
-    costs = call.costs(results, returnCost)
+    _check_supported(method, c)
+    call = UnbalancedCall(a, b, M, reg, reg_m, reg_type, loop_options(numItermax, stopThr, verbose, True))
+    results = call.run(warmstart)
+    costs = call.losses(results) if returnCost == "linear" else call.objectives(results)
     return (costs, call.log(results)) if log else costs
 
 
-def _check_supported(method: str, reg_type: str, c: Any) -> None:
+def _check_supported(method: str, c: Any) -> None:
     if str(method).lower() not in _METHODS:
         raise ValueError(f"method is {method!r}; it must be one of {', '.join(_METHODS)}")
-    if str(reg_type).lower() not in ("kl", "entropy"):
-        raise ValueError(f"reg_type is {reg_type!r}; it must be 'kl' or 'entropy'")
     if c is not None:
         raise ValueError(
             "c is not supported; for the same plan, leave it out and pass M - reg * log(c) "
@@ -142,43 +141,35 @@ def _check_supported(method: str, reg_type: str, c: Any) -> None:
         )
 
 
-class UnbalancedCall:
-    """The problems of one call, and the translation of their answers into POT's."""
-
+class UnbalancedCall(ScalingCall):
     def __init__(
-        self, a: Any, b: Any, M: Any, reg: float, reg_m: Any, method: str, reg_type: str, c: Any
+        self, a: Any, b: Any, M: Any, reg: float, reg_m: Any, reg_type: str, options: dict[str, Any]
     ) -> None:
-        _check_supported(method, reg_type, c)
-        arguments = Arguments(a, b, M)
-        self.backend, self.like = arguments.backend, arguments.widest_float()
+        if str(reg_type).lower() not in ("kl", "entropy"):
+            raise ValueError(f"reg_type is {reg_type!r}; it must be 'kl' or 'entropy'")
+        super().__init__(a, b, M, reg, options, "solve takes")
         for name, given in (("a", a), ("b", b), ("M", M)):
             if self.backend.is_traced(given):
                 raise TypeError(
                     f"{name} is being traced, but gradients are not supported here; detach it, "
                     "or use transport_cost in pinsot.torch or pinsot.jax, which gives them"
                 )
-        self.reg = check_constant("reg", reg)
-        if self.reg is None or not self.reg > 0:
-            raise ValueError(f"reg is {reg!r}; it must be positive (solve takes the exact problem)")
         reg_m = check_constant("reg_m", reg_m)
         if np.shape(reg_m) == (1,):  # POT lets one penalty come in a list
             reg_m = reg_m[0]
         self.penalties = check_penalties(reg_m, "reg_m") or Penalties(math.inf, math.inf)
+        self.options["unbalanced"] = self.penalties
 
-        a, b, self.M = arguments.to_numpy()
-        if isinstance(self.M, list | tuple):
-            self.M = real_array("M", self.M)
-        if len(shape := np.shape(self.M)) != 2 or 0 in shape:
+        a, b, M = self.arguments.to_numpy()
+        M = real_array("M", M) if isinstance(M, list | tuple) else M
+        if len(shape := np.shape(M)) != 2 or 0 in shape:
             raise ValueError(f"M has shape {shape}; it must be a matrix with at least one entry")
         a = np.full(shape[0], 1 / shape[0]) if a is None else a
         b = np.full(shape[1], 1 / shape[1]) if b is None else b
-        columns = weight_columns(b)
-        if columns == []:
-            raise ValueError(f"b has shape {b.shape}; it needs at least one column")
-        self.has_columns = columns is not None
         self.from_ones = self.has_columns or reg_type.lower() == "entropy"
-        self.given = [take_weights(a, each, shape, balanced=False)[:2] for each in columns or [b]]
+        self.given = [take_weights(a, each, shape, balanced=False)[:2] for each in weight_columns(b) or [b]]
         self.posed = [self._posed(weights) for weights in self.given]
+        self.problems = [(M, a, b) for a, b in self.posed]
 
     def _posed(self, weights: tuple[Floats, Floats]) -> list[Floats]:
         """The weights for which our problem has POT's plan."""
@@ -189,52 +180,9 @@ class UnbalancedCall:
             for side, penalty in zip(weights, self.penalties, strict=True)
         ]
 
-    def _offsets(self, k: int) -> list[Floats]:
-        """POT's log-scalings less our potentials over reg."""
+    def offsets(self, k: int) -> list[Floats]:
         with np.errstate(divide="ignore"):
             return [np.log(side if self.from_ones else side > 0, dtype=np.float64) for side in self.posed[k]]
-
-    def _potentials(self, start: Any, k: int) -> Any:
-        if start is None:
-            return None
-        if len(start) != 2:
-            raise ValueError(f"warmstart has {len(start)} items; it must be a pair of arrays")
-        potentials = []
-        for side, offsets in enumerate(self._offsets(k)):
-            given = real_array(f"warmstart[{side}]", self.backend.to_numpy(start[side]))
-            if given.shape not in (offsets.shape, (offsets.size, 1), (offsets.size, len(self.posed))):
-                raise ValueError(f"warmstart[{side}] has shape {given.shape}, not {offsets.shape}")
-            scalings = given.reshape(offsets.size, -1)
-            with np.errstate(invalid="ignore"):
-                potential = self.reg * (scalings[:, k % scalings.shape[1]] - offsets)
-            potentials.append(np.where(np.isfinite(potential), potential, 0.0))
-        return tuple(potentials)
-
-    def run(
-        self, start: Any, cap: int | None, threshold: float, verbose: bool, threads: int | None = None
-    ) -> list[Result]:
-        options: dict[str, Any] = {
-            "reg": self.reg,
-            "unbalanced": self.penalties,
-            "tol": max(threshold, 1e-15),  # POT programs pass 0 to get all the accuracy there is.
-            "max_iter": None if cap is None else positive_count("numItermax", cap),
-            "verbose": verbose,
-            "threads": threads,
-        }
-        results = []
-        for k, (a, b) in enumerate(self.posed):
-            settings = check_settings(warm_start=self._potentials(start, k), **options)
-            results.append(solve_quietly(self.M, a, b, settings))
-            warn_if_unfinished(results[-1])
-        return results
-
-    def answer(self, results: list[Result], log: bool) -> Any:
-        """What `sinkhorn_unbalanced` returns."""
-        answer = self.costs(results, "linear") if self.has_columns else self.restore(results[0].plan)
-        return (answer, self.log(results)) if log else answer
-
-    def restore(self, array: Any) -> Any:
-        return self.backend.from_numpy(array, self.like)
 
     def _objective(self, result: Result, k: int) -> float:
         """POT's objective: ours, and the constant by which the two differ."""
@@ -252,22 +200,12 @@ class UnbalancedCall:
                     value -= penalty * (weights * np.expm1(-np.log(weights) / (1 + penalty / self.reg))).sum()
         return float(value)
 
-    def costs(self, results: list[Result], kind: str) -> Any:
-        values = [
-            result.value_linear if kind == "linear" else self._objective(result, k)
-            for k, result in enumerate(results)
-        ]
-        return self.restore(np.array(values) if self.has_columns else values[0])
+    def objectives(self, results: list[Result]) -> Any:
+        return self.restore(self.by_column([self._objective(result, k) for k, result in enumerate(results)]))
 
     def log(self, results: list[Result]) -> dict[str, Any]:
-        history = max((result.history for result in results), key=len)
-        entries: dict[str, Any] = {"err": [record.marginal_error for record in history]}
-        for side, key in enumerate(("logu", "logv")):
-            columns = [
-                result.potentials[side] / self.reg + self._offsets(k)[side]
-                for k, result in enumerate(results)
-            ]
-            entries[key] = self.restore(np.stack(columns, axis=1) if self.has_columns else columns[0])
-        if not self.has_columns:
-            entries.update(cost=self.costs(results, "linear"), total_cost=self.costs(results, "total"))
-        return entries
+        logu, logv = (self.restore(self.log_scalings(results, side)) for side in (0, 1))
+        costs = (
+            {} if self.has_columns else {"cost": self.losses(results), "total_cost": self.objectives(results)}
+        )
+        return {"err": self.errors(results), "logu": logu, "logv": logv, **costs}

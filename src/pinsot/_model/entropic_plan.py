@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import scipy.sparse
 
 from pinsot import _core
 from pinsot._costs.base import NativeCost
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.sparse import SparseCost, rows_of
+from pinsot._model.answer import Answer
 from pinsot._model.problem import Problem, outward_indices, outward_vectors
 from pinsot._support.checks import allocate
 from pinsot._support.config import resolve_threads
 from pinsot._support.lazy import cached_property
 from pinsot._support.types import Floats, Indices
-
-if TYPE_CHECKING:
-    from pinsot._model.answer import Answer
 
 
 class EntropicPlan:
@@ -57,8 +56,8 @@ class EntropicPlan:
         threads = resolve_threads(self._threads)
         _core.write_plan(cost.source, f[rows], g, self._reg, absorbed or None, *places, plan, threads)
 
-    def _pieces(self) -> Iterator[tuple[Indices, Indices, Floats]]:
-        """The caller's rows and columns, which broadcast together, and their masses."""
+    def _blocks(self) -> Iterator[tuple[Indices, Indices, Any]]:
+        """Some of the caller's rows and columns, and the dense or sparse matrix of their masses."""
         cost, layout = self._problem.cost, self._problem.layout
         if isinstance(cost, SparseCost):
             assert self._logs is not None
@@ -67,13 +66,14 @@ class EntropicPlan:
                 for u, v in (self._absorbed, self._logs) if self._absorbed else (self._logs,):
                     costs = costs - u[rows] - v[columns]
                 masses = np.exp(costs / -self._reg)
-            yield rows, columns, masses
+            plan = scipy.sparse.csr_array((masses, (rows, columns)), cost.shape)
+            yield np.arange(cost.shape[0]), np.arange(cost.shape[1]), plan
             return
         columns = np.arange(cost.shape[1])
         for some, block in cost.row_blocks():
             masses = np.zeros(block.shape)
             self._write(DenseCost(block), some, (np.arange(some.size) * columns.size, columns), masses)
-            yield *outward_indices(layout, some[:, None], columns[None]), masses
+            yield *outward_indices(layout, some, columns), masses.T if layout.transposed else masses
 
     @cached_property
     def dense(self) -> Floats:
@@ -86,31 +86,21 @@ class EntropicPlan:
             down = down.astype(np.int64) * shape[1]
             self._write(cost, rows, (across, down) if layout.transposed else (down, across), plan)
         else:
-            for rows, columns, masses in self._pieces():
-                plan[rows, columns] = masses
+            for rows, columns, masses in self._blocks():
+                plan[np.ix_(rows, columns)] = masses
         return plan
 
     def times(self, values: Floats) -> Floats:
         self._check_cost()
         sums = np.zeros((self._problem.shape[0], values.shape[1]))
-        for rows, columns, masses in self._pieces():
-            if masses.ndim == 1:
-                np.add.at(sums, rows, masses[:, None] * values[columns])
-            else:
-                sums[rows.ravel()] += (masses.T if self._problem.layout.transposed else masses) @ values[
-                    columns.ravel()
-                ]
+        for rows, columns, masses in self._blocks():
+            sums[rows] += masses @ values[columns]
         return sums
 
     def marginals(self) -> tuple[Floats, Floats]:
         self._check_cost()
         row_sums, column_sums = (np.zeros(size) for size in self._problem.shape)
-        for rows, columns, masses in self._pieces():
-            if masses.ndim == 1:
-                row_sums += np.bincount(rows, masses, row_sums.size)
-                column_sums += np.bincount(columns, masses, column_sums.size)
-            else:
-                by_row = masses.T if self._problem.layout.transposed else masses
-                row_sums[rows.ravel()] += by_row.sum(axis=1)
-                column_sums[columns.ravel()] += by_row.sum(axis=0)
+        for rows, columns, masses in self._blocks():
+            row_sums[rows] += masses.sum(axis=1)
+            column_sums[columns] += masses.sum(axis=0)
         return row_sums, column_sums

@@ -56,9 +56,8 @@ class ExactPlan:
     @cached_property
     def sparse(self) -> Any:
         plan = outward_plan(self._layout, self._found(), self._shape)
-        if (
-            max(plan.nnz, *self._shape) < 2**31
-        ):  # older releases of scipy.sparse.csgraph take no wider indices
+        # Older releases of scipy.sparse.csgraph take no wider indices.
+        if max(plan.nnz, *self._shape) < 2**31:
             plan.indices = plan.indices.astype(np.int32, copy=False)
             plan.indptr = plan.indptr.astype(np.int32, copy=False)
         return plan

@@ -14,6 +14,7 @@ from pinsot import _core
 from pinsot._costs import Grid
 from pinsot._costs.base import Cost
 from pinsot._costs.intake import Layout, take_in
+from pinsot._costs.sparse import rows_of
 from pinsot._model.penalties import Penalties
 from pinsot._model.weights import mass_within, take_weights
 from pinsot._support.checks import check_labels, place
@@ -58,8 +59,7 @@ def outward_plan(layout: Layout, plan: tuple[Indices, Indices, Floats], shape: t
     starts, columns, values = plan
     if not layout.transposed and layout.row_order is None:
         return scipy.sparse.csr_array((values, columns, starts), shape=shape)
-    rows = np.repeat(np.arange(starts.size - 1), np.diff(starts))
-    return scipy.sparse.csr_array((values, outward_indices(layout, rows, columns)), shape=shape)
+    return scipy.sparse.csr_array((values, outward_indices(layout, rows_of(starts), columns)), shape=shape)
 
 
 def is_assignment(a: Floats, b: Floats) -> bool:

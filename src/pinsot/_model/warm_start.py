@@ -13,7 +13,7 @@ from pinsot._costs.sparse import rows_of
 from pinsot._model.answer import WarmStart
 from pinsot._model.result import Result
 from pinsot._support.checks import check_finite, real_array
-from pinsot._support.types import Floats, Indices
+from pinsot._support.types import Floats, Indices, places_of
 
 
 def checked_start(given: Any, shape: tuple[int, ...]) -> WarmStart:
@@ -55,15 +55,9 @@ def moved_to(start: WarmStart, rows: Indices, columns: Indices) -> WarmStart:
     return WarmStart(u, v, (plan.indptr, plan.indices, plan.data), start.threshold)
 
 
-def _places(chosen: Indices, among: int) -> Indices:
-    places = np.full(among, -1)
-    places[chosen] = np.arange(chosen.size)
-    return places
-
-
 def on_nodes(start: WarmStart, rows: Indices, columns: Indices) -> WarmStart:
     """The start for these rows and columns, in this order."""
-    return moved_to(start, _places(rows, start.u.size), _places(columns, start.v.size))
+    return moved_to(start, places_of(rows, start.u.size), places_of(columns, start.v.size))
 
 
 def transposed(start: WarmStart) -> WarmStart:

@@ -9,9 +9,10 @@ import numpy as np
 from pinsot._costs import PointCloud
 from pinsot._costs.cloud import compiled_metric, cosine_points
 from pinsot._costs.intake import take_in
+from pinsot._costs.point_cloud import dask_sources
 from pinsot._model.problem import outward_indices
 from pinsot._support.checks import check_finite, dense_array, first_where
-from pinsot._support.types import Floats, Indices, spread_out
+from pinsot._support.types import Floats, Indices, places_of, spread_out
 
 MATRIX_ENTRIES = 5000**2  # the largest matrix that is built from points
 DEFAULT_RANK = 24  # plain distances in two or three dimensions are then within 1%
@@ -27,12 +28,15 @@ class Reader:
     """Entries of any cost, by the caller's indices."""
 
     def __init__(self, value: Any, threads: int) -> None:
+        if isinstance(value, PointCloud) and dask_sources(value) is not None:
+            # Blocks on a cluster take only sorted rows, and a plan's entries come in any order.
+            value = PointCloud(value.x, value.y, value.metric, power=value.power)
         self.cost, self._layout = take_in(value, threads)
         self.shape = self.cost.shape[::-1] if self._layout.transposed else self.cost.shape
         self._threads = threads
         orders = self._layout.row_order, self._layout.column_order
         self._places = [
-            np.arange(size) if order is None else np.argsort(order)
+            np.arange(size) if order is None else places_of(order, size)
             for size, order in zip(self.shape, orders, strict=True)
         ]
 

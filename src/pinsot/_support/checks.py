@@ -90,7 +90,7 @@ def _from_objects(name: str, array: NDArray[Any]) -> Floats:
 def real_array(name: str, value: Any) -> NDArray[Any]:
     """`value` as a plain array of real numbers, with no copy where it already is one.
 
-    A float type that NumPy lacks becomes float32, and `_tensors.epsilon_of` still tells its rounding.
+    A float type that NumPy lacks becomes float32, and `tensors.epsilon_of` still tells its rounding.
     """
     array: NDArray[Any] = value if type(value) is np.ndarray else _stacked(name, _unwrapped(name, value))
     if array.dtype.char in "df":

@@ -33,6 +33,13 @@ def running_sums(terms: Floats) -> tuple[Floats, Floats]:
     return two_sum(sums, np.cumsum(two_sum(np.append(0.0, sums[:-1]), terms)[1]))
 
 
+def places_of(chosen: Indices, among: int) -> Indices:
+    """Where each index below `among` stands in `chosen`, or -1."""
+    places = np.full(among, -1)
+    places[chosen] = np.arange(chosen.size)
+    return places
+
+
 def scattered(count: int) -> Floats:
     """One number from each of `count` equal parts of [0, 1), out of step with any grid."""
     steps = np.arange(count)

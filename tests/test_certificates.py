@@ -216,3 +216,39 @@ def test_the_cost_that_a_faint_node_pays_explains_the_potentials():
 def test_the_entropy_of_a_faint_node_is_no_linear_cost():
     cost, b = np.array([[1, 1e100], [2, 3]]), np.array([1, 1e-50])
     assert solved(cost, None, b, reg=1e94).value_linear == pytest.approx(1.5, rel=1e-9)
+
+
+@pytest.mark.parametrize("gate", [5e13, 1e300])
+def test_a_gate_before_a_few_light_nodes_spoils_none_of_their_pairs(rng, gate):
+    cost, weights = rng.random((600, 600)), np.where(np.arange(600) <= 60, 2.0**-30, 1)
+    cost[:61, 60:] = cost[61:, :60] = gate
+    plan = solved(cost, weights, weights).plan * 2.0**30
+    best = ot.emd2(np.ones(61), np.ones(61), np.c_[cost[:61, :60], np.zeros(61)])
+    assert (plan[:61, :60] * cost[:61, :60]).sum() == pytest.approx(best, rel=1e-9)
+
+
+@pytest.mark.parametrize("gap", [1e4, 1e7])
+def test_a_gap_that_mass_must_cross_spoils_no_pair_of_a_large_cloud(rng, gap):
+    x, y = rng.random((2, 1100, 2))
+    x[:551, 0] += gap
+    y[:550, 0] += gap
+    chosen = solved(pinsot.PointCloud(x, y)).permutation
+    for rows in (np.flatnonzero(chosen < 550), 551 + np.arange(549)):
+        part = cdist(x[rows], y[chosen[rows]], "sqeuclidean")
+        assert part.trace() == pytest.approx(ot.emd2([], [], part) * rows.size, rel=1e-11)
+
+
+def test_the_status_tells_of_a_blur_that_is_too_wide_to_mend(rng, monkeypatch):
+    monkeypatch.setattr("pinsot._presolve.levels.MOST_COPIED", 1000)
+    with pytest.warns(pinsot.ConvergenceWarning, match="huge cost"):
+        assert pinsot.solve(gated(rng, 40, 1e15), unbalanced=1e18).status == "stalled"
+
+
+@pytest.mark.parametrize("gate", [1e9, 1e15])
+@pytest.mark.parametrize("n", [10, 100])
+def test_a_gate_spoils_no_other_pair_under_a_penalty(rng, n, gate):
+    cost = gated(rng, n, gate)
+    plan = solved(cost, unbalanced=1e3 * gate).plan
+    for part in (np.s_[: n // 2 + 1, : n // 2], np.s_[n // 2 + 1 :, n // 2 :]):
+        best = ot.emd2(plan[part].sum(axis=1), plan[part].sum(axis=0), cost[part].copy())
+        assert (plan * cost)[part].sum() == pytest.approx(best, rel=1e-11)

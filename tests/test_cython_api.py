@@ -91,3 +91,13 @@ def test_threads_that_want_the_value_alone(caller, rng):
 )
 def test_status(caller, a, cost, status):
     assert solve(caller, a, [1, 1], cost)[0] == status
+
+
+@pytest.mark.parametrize("gate", [1e9, 1e15, 1e300])
+def test_a_gate_that_must_be_used_spoils_no_other_pair(caller, rng, gate):
+    cost, weights = rng.random((40, 40)), np.ones(40)
+    cost[:21, 20:] = cost[21:, :20] = gate
+    status, plan, u, v, value = solve(caller, weights, weights, cost)
+    assert status == "optimal"
+    np.testing.assert_array_equal(plan, ot.emd(weights, weights, np.minimum(cost, 80)))
+    assert (value, u.sum() + v.sum()) == pytest.approx(((plan * cost).sum(),) * 2, rel=1e-12)

@@ -13,6 +13,8 @@ constexpr double kCancelling = 0x1p24;       // times an entry's cost: potential
 constexpr double kBlurredEntries = 1.0 / 8;  // of the plan's entries: so many are much of the plan
 constexpr double kBlurredCost = 0x1p-10;     // of the plan's cost: and so is this much
 constexpr double kLevelRounding = 0x1p-30;   // of the potentials' size: far above their errors
+constexpr double kOwnRounding = 0x1p-40;  // of one potential: the same, for a part too light to count in that
+constexpr Offset kFewestChoosing = 4;     // nodes of a part: two rows and two columns
 
 // The L1 error of one marginal.
 double error_of(const Buffer<Index>& nodes, const Buffer<double>& masses, const double* weights,
@@ -33,14 +35,33 @@ bool is_much_of(const Coupling& plan, const Buffer<Offset>& entries, const Measu
   return length(entries) > kBlurredEntries * counted || paid > kBlurredCost * figures.mean_cost;
 }
 
+// The potentials' size from which a huge entry must be their cause, and not the plan's ordinary costs.
+double gated_size(const Coupling& plan) {
+  Buffer<double> sizes;
+  for (const double cost : plan.costs)
+    if (cost != 0) sizes.push_back(std::abs(cost));
+  std::nth_element(sizes.begin(), sizes.begin() + length(sizes) / 2, sizes.end());
+  return kCancelling * sizes[length(sizes) / 2];
+}
+
 Buffer<double> blurring_levels(const Coupling& plan, const Marginals& weights, const double* u,
                                const double* v, const Certificate& figures) {
   const auto size_of = [&](Offset e) { return std::abs(plan.costs[e]); };
+  const auto potentials_of = [&](Offset e) {
+    return std::abs(u[plan.rows[e]]) + std::abs(v[plan.columns[e]]);
+  };
   Buffer<Offset> blurred;
+  const auto drop = [&](const auto& is_harmless) {
+    blurred.erase(std::remove_if(blurred.begin(), blurred.end(), is_harmless), blurred.end());
+  };
   for (Offset e = 0; e < plan.size(); ++e)
-    if (size_of(e) > 0 && kCancelling * size_of(e) < std::abs(u[plan.rows[e]]) + std::abs(v[plan.columns[e]]))
-      blurred.push_back(e);
-  if (blurred.empty() || !is_much_of(plan, blurred, figures, weights.total)) return {};
+    if (size_of(e) > 0 && kCancelling * size_of(e) < potentials_of(e)) blurred.push_back(e);
+  if (blurred.empty()) return {};
+  // Any plan has a few costs that lie near zero by chance.
+  const double gated = gated_size(plan);
+  if (!is_much_of(plan, blurred, figures, weights.total))
+    drop([&](Offset e) { return potentials_of(e) < gated; });
+  if (blurred.empty()) return {};
   const auto median = blurred.begin() + length(blurred) / 2;
   std::nth_element(blurred.begin(), median, blurred.end(),
                    [&](Offset x, Offset y) { return size_of(x) < size_of(y); });
@@ -53,20 +74,25 @@ Buffer<double> blurring_levels(const Coupling& plan, const Marginals& weights, c
   for (Index node = 0; node < m + plan.width; ++node)
     if (node < m ? weights.a[node] > 0 : weights.b[node - m] > 0) nodes.push_back(node);
   std::sort(nodes.begin(), nodes.end(), [&](Index x, Index y) { return potential(x) < potential(y); });
+  const auto joins = [&](double below, double above) {
+    return above - below <= std::max(gap, kOwnRounding * std::abs(above));
+  };
   Buffer<double> levels(m + plan.width, 0.0);
   Buffer<Offset> part_sizes(m + plan.width, 0);
   for (Offset first = 0, end = 1; first < length(nodes); first = end++) {
-    while (end < length(nodes) && potential(nodes[end]) - potential(nodes[end - 1]) <= gap) ++end;
+    while (end < length(nodes) && joins(potential(nodes[end - 1]), potential(nodes[end]))) ++end;
     const double level = potential(nodes[(first + end) / 2]);
     for (Offset k = first; k < end; ++k) {
       levels[nodes[k]] = std::abs(level) > gap ? level : 0;
       part_sizes[nodes[k]] = end - first;
     }
   }
-  // The two ends of one entry, as where a point stays in place, have no choice to get wrong.
-  const auto alone = [&](Offset e) { return part_sizes[plan.rows[e]] <= 2; };
-  blurred.erase(std::remove_if(blurred.begin(), blurred.end(), alone), blurred.end());
-  return is_much_of(plan, blurred, figures, weights.total) ? levels : Buffer<double>{};
+  // A smaller part, as where a point stays in place, has no choice to get wrong.
+  drop([&](Offset e) { return part_sizes[plan.rows[e]] < kFewestChoosing; });
+  const auto is_gated = [&](Offset e) { return potentials_of(e) >= gated; };
+  const bool matters = is_much_of(plan, blurred, figures, weights.total) ||
+                       std::any_of(blurred.begin(), blurred.end(), is_gated);
+  return matters ? levels : Buffer<double>{};
 }
 
 }  // namespace

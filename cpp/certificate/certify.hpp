@@ -33,7 +33,7 @@ struct Certificate : Measures {
   double potential_size = 0;  // <a, |u|> + <b, |v|>, over the total
   bool holds = false;
 
-  // Empty, unless large potentials cancel on much of the plan, so that their rounding blurs its costs there.
+  // Empty, unless large potentials cancel on some part of the plan, so that their rounding blurs its costs.
   // Then each node has a level, rows and then columns, which is the same across such a part: u - level and
   // v + level are small. The cost less those levels has the same optima, and no such rounding.
   Buffer<double> levels;

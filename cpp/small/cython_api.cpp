@@ -9,6 +9,31 @@ enum Status { kOptimal, kInvalid, kInfeasible, kStalled, kNoMemory };
 
 constexpr double kAllowance = 1e-12;
 constexpr double kTotalsTolerance = 1e-5;
+constexpr int kMostLevellings = 24;  // each gains some 15 digits, and doubles span about 300
+
+// Solves again without the levels whose rounding has blurred a vertex. Tells whether none is left.
+bool sharpen(const Matrix& matrix, const Buffer<double>& a, const Buffer<double>& b, Vertex& vertex,
+             int most) {
+  const Buffer<double> levels = vertex.certificate.levels;
+  if (levels.empty()) return true;
+  const Index m = matrix.height;
+  const Index n = matrix.width;
+  const auto cost = [&](Offset i, Offset j) { return static_cast<const double*>(matrix.data)[i * n + j]; };
+  Buffer<double> rest(Offset{m} * n);
+  for (Offset i = 0; i < m; ++i)
+    for (Offset j = 0; j < n; ++j) rest[i * n + j] = cost(i, j) - (levels[i] - levels[m + j]);
+  const Matrix levelled{rest.data(), false, m, n, n, 1};
+  if (most == 0 || finish_vertex(levelled, a, b, kAllowance, vertex) != Outcome::kOptimal ||
+      !sharpen(levelled, a, b, vertex, most - 1))
+    return false;
+
+  Coupling& plan = vertex.plan;
+  for (Offset e = 0; e < plan.size(); ++e) plan.costs[e] = cost(plan.rows[e], plan.columns[e]);
+  for (Index i = 0; i < m; ++i) vertex.u[i] += levels[i];
+  for (Index j = 0; j < n; ++j) vertex.v[j] -= levels[m + j];
+  vertex.certificate.value = measure(plan, {a.data(), b.data(), total_of(a.data(), m), kAllowance}).value;
+  return is_tight(plan, vertex.u.data(), vertex.v.data());
+}
 
 // For problems that solve_small() declines: this serves larger ones, and tells why there is no answer.
 Status solve_by_finish(const Matrix& cost, const double* a, const double* b, Vertex& vertex) {
@@ -19,7 +44,9 @@ Status solve_by_finish(const Matrix& cost, const double* a, const double* b, Ver
   if (std::abs(ratio - 1) > 4 * kEpsilon)
     for (double& weight : columns) weight *= ratio;
   const Outcome outcome = finish_vertex(cost, rows, columns, kAllowance, vertex);
-  return outcome == Outcome::kOptimal ? kOptimal : outcome == Outcome::kInfeasible ? kInfeasible : kStalled;
+  if (outcome == Outcome::kInfeasible) return kInfeasible;
+  return outcome == Outcome::kOptimal && sharpen(cost, rows, columns, vertex, kMostLevellings) ? kOptimal
+                                                                                               : kStalled;
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _core
-from pinsot._certificate.objective import penalised_answer, sides_of
+from pinsot._certificate.objective import penalised_answer, sides_of, sums_of
 from pinsot._certificate.potentials import completed, marginals_of, mended
 from pinsot._model.answer import Answer
 from pinsot._model.problem import Problem
@@ -59,6 +59,15 @@ def _balanced(problem: Problem, candidate: Candidate, status: Status) -> tuple[A
         found.row_error + found.column_error,
     )
     return Answer(status, found.value, found.value, found.lower_bound, error, u, v, entries), found
+
+
+def blurring_levels(plan: _core.Coupling, u: Floats, v: Floats) -> Floats | None:
+    """Those of `cpp/certificate/certify.hpp`, for a vertex of the problem whose weights are its own sums."""
+    a, b = sums_of(plan.rows, plan.masses, u.size), sums_of(plan.columns, plan.masses, v.size)
+    if not a.any():
+        return None
+    levels = plan.certify(_core.Marginals(a, b, _core.total_of(a), 1.0), u, v, -math.inf).levels
+    return levels if levels.size else None
 
 
 def measured(problem: Problem, candidate: Candidate, status: Status) -> Answer:

@@ -156,15 +156,17 @@ def _by_a_shortcut(problem: Problem, settings: Settings, run: Run) -> Answer | N
 
 def _sharpened(problem: Problem, answer: Answer, settings: Settings, run: Run) -> Answer:
     """Solves again without the levels whose rounding has blurred an answer."""
-    if answer.levels is None or (reduction := without_levels(problem, answer.levels, run.threads)) is None:
+    if answer.levels is None or problem.cost.on_a_line:  # where order alone decides the plan
         return answer
     run.counts["levellings"] += 1
-    if not run.stop and run.counts["levellings"] <= MOST_LEVELLINGS:
+    may_go_on = not run.stop and run.counts["levellings"] <= MOST_LEVELLINGS
+    if may_go_on and (reduction := without_levels(problem, answer, run.threads)):
         method, notes = run.method, dict(run.notes)
-        sharp = _through(reduction, problem, settings, run)
+        sharp = _through(reduction, problem, settings._replace(unbalanced=None, unbalanced_type=None), run)
         run.method, run.notes = method, notes
         if sharp is not None and sharp.status is Status.OPTIMAL:
             return _recorded(sharp, run)
+    run.notes["stalled"] = "mass must cross a huge cost, whose rounding hides the differences between others"
     return answer._replace(status=run.stop or Status.STALLED)
 
 

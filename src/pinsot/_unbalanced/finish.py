@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from pinsot import _core
 from pinsot._certificate import Candidate, certify, measured
+from pinsot._certificate.certify import blurring_levels
 from pinsot._certificate.objective import Side, penalised_answer, sides_of, stranded_potentials
 from pinsot._costs.sparse import rows_of, with_more_entries
 from pinsot._model.answer import Answer, Handover
@@ -255,7 +256,8 @@ def finish_unbalanced(problem: Problem, run: Run, start: Handover | None) -> Ans
         u, v = _released(problem, finish.frame, u, v, run)
         candidate = Candidate(finish.flows, where_weighted(problem.a, u), where_weighted(problem.b, v), True)
         if answer := certify(problem, candidate, run):
-            return answer
+            # The frame's potentials chose the plan, and have no common shift to blur it.
+            return answer._replace(levels=blurring_levels(finish.flows, finish.u, finish.v))
         figures = measured(problem, candidate, status)
         if not (math.isfinite(figures.value) and math.isfinite(figures.lower_bound)):
             raise _too_heavy()

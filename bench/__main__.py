@@ -4,24 +4,22 @@ from __future__ import annotations
 
 import argparse
 import importlib
+import math
 import os
 import subprocess
 import sys
-import time
-import warnings
 from collections.abc import Sequence
-from fnmatch import fnmatchcase
 from pathlib import Path
 
-from .suite import Config
+from .suite import Config, matches
 
 SUITES = {
+    "held_out": "Real data that did not guide the tuning",
+    "wild": "Data with gaps, tails, repeats and ties",
     "dense": "Dense matrices",
+    "scale": "Large problems with no matrix",
     "sizes": "Other sizes, and assignments",
     "small": "Small problems, batches and warm starts",
-    "scale": "Large problems with no matrix",
-    "wild": "Data with gaps, tails, repeats and ties",
-    "held_out": "Real data that did not guide the tuning",
     "corners": "Awkward costs",
     "entropic": "Entropic problems",
     "unbalanced": "Unbalanced problems",
@@ -44,6 +42,7 @@ def _positive(text: str) -> float:
 def _parser() -> argparse.ArgumentParser:
     listing = SUITES | {
         "all": "Each of the above",
+        "selection": "The rows behind the manual's figures, the most important first",
         "manual": "Write the results into the README and the manual",
         "soak": "Many checked solves; see `soak --help`",
     }
@@ -54,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("suite", choices=[*SUITES, "all", "manual"], metavar="SUITE")
+    add("suite", choices=[*SUITES, "all", "selection", "manual"], metavar="SUITE")
     add("--data", type=Path, metavar="DIR", help="folder of the DOTmark, cytometry and OR-Library archives")
     add("--out", type=Path, metavar="DIR", default=ROOT / "bench" / "results", help="(bench/results)")
     add("--only", nargs="+", metavar="NAME", help="rows to run and merge into the last results: whole names, "
@@ -63,10 +62,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--size", type=int, default=4000, metavar="N", help="other sizes follow in proportion (4000)")
     add("--seed", type=int, default=0, metavar="S")
     add("--repeats", type=int, default=3, metavar="R", help="runs of each call that takes under 1 s (3); "
-        "a slower call runs at most twice, and one over 10 s once")  # fmt: skip
+        "a slower call runs at most twice")  # fmt: skip
+    add("--once", type=_positive, default=10.0, metavar="SECONDS", help="a slower call runs just once (10)")
     add("--cap", type=_positive, metavar="SECONDS", help="replaces every time cap")
-    add("--release", type=Path, metavar="DIR", help="for release: a folder that holds another build "
-        "of pinsot, as `pip install --target DIR` makes")  # fmt: skip
+    add("--longest", type=_positive, default=math.inf, metavar="SECONDS", help="shortens every longer cap, "
+        "and stops a row that takes about three times as long")  # fmt: skip
+    add("--minutes", type=_positive, default=math.inf, metavar="M", help="for selection: when to stop")
+    add("--resume", action="store_true", help="for selection: run only the rows that --out lacks")
+    add("--release", type=Path, metavar="DIR", help="for release and scale: a folder that holds another "
+        "build of pinsot, as `pip install --target DIR` makes")  # fmt: skip
     add(
         "--tree",
         type=Path,
@@ -78,54 +82,39 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _config(args: argparse.Namespace) -> Config:
-    return Config(args.data, args.size, args.seed, args.repeats, args.cap, args.release)
-
-
-def _matches(name: str, patterns: Sequence[str]) -> bool:
-    return any(fnmatchcase(f"/{name}/", f"*/{pattern}/*") for pattern in patterns)
+    return Config(
+        args.data, args.size, args.seed, args.repeats, args.cap, args.release, args.longest, args.once
+    )
 
 
 def _run(name: str, args: argparse.Namespace, parser: argparse.ArgumentParser) -> bool:
     """Run one suite, and return whether no row failed."""
-    import pinsot
+    from .runner import report_of, run_rows
 
-    from . import plots
-    from .datasets import MissingData
-    from .report import Report, cell, shown
-
-    warnings.simplefilter("ignore", pinsot.ConvergenceWarning)  # a capped solve shows in its row
-    config = _config(args)
-    suite = importlib.import_module(f"{__package__}.suites.{name}").build(config)
+    report = report_of(name, _config(args), args.out)
+    suite = report.suite
     only = [part for text in args.only or () for part in text.split(",")]
     for pattern in only:
-        if not any(_matches(row, [pattern]) for row in suite.jobs):
+        if not any(matches(row, [pattern]) for row in suite.jobs):
             parser.error(f"--only {pattern} names no row of {name}; its rows are {', '.join(suite.jobs)}")
-    chosen = [row for row in suite.jobs if (_matches(row, only) if only else row not in suite.on_request)]
+    chosen = [row for row in suite.jobs if (matches(row, only) if only else row not in suite.on_request)]
     if args.list:
         print("\n".join(chosen if only else suite.jobs))
         return True
-    report = Report(name, suite, config, args.out)
     if only:
         report.resume()
-    try:
-        for number, row_name in enumerate(chosen, 1):
-            print(f"[{name} {number}/{len(chosen)}] {row_name}: ", end="", file=sys.stderr, flush=True)
-            start = time.perf_counter()
-            try:
-                row = suite.jobs[row_name]()
-            except (MissingData, ModuleNotFoundError) as error:
-                row = {"skipped": str(error)}
-            except Exception as error:  # one bad row must not cost the rest of a long run
-                row = {"failed": f"{type(error).__name__}: {error}"}
-            report.measured[row_name] = row | {"_when": time.strftime("%Y-%m-%dT%H:%M:%S%z")}
-            report.write()
-            cells = "; ".join(f"{column} {cell(value)}" for column, value in shown(row).items())
-            print(f"{cells} [{time.perf_counter() - start:.1f} s]", file=sys.stderr)
-    finally:
-        for suffix, panels in {"": suite.panels, **suite.more_plots}.items():
-            plots.save(panels, report.rows(), Path(f"{report.stem}{suffix}.png"))
+    passed = run_rows(report, chosen)
     print(f"\n{report.markdown()}\nWritten to {report.stem}.md, .json and .png\n")
-    return not any("failed" in report.measured[row] for row in chosen)
+    return passed
+
+
+def _run_selection(args: argparse.Namespace, parser: argparse.ArgumentParser) -> bool:
+    from .selection import run_selection
+
+    try:
+        return run_selection(_config(args), args.out, args.minutes, args.resume)
+    except ValueError as error:
+        parser.error(str(error))
 
 
 def _run_each(argv: Sequence[str]) -> bool:
@@ -170,6 +159,8 @@ def main(argv: Sequence[str]) -> int:
     try:
         if args.suite == "manual":
             passed = _write_manual(args, parser)
+        elif args.suite == "selection":
+            passed = _run_selection(args, parser)
         else:
             passed = _run_each(argv) if args.suite == "all" else _run(args.suite, args, parser)
     except KeyboardInterrupt:

@@ -19,8 +19,7 @@ from .suite import Config
 
 # All in seconds. They hold for pinsot and for its peers alike.
 TINY = 0.01  # a quicker call is timed in a loop that lasts about this long
-QUICK = 1.0  # a quicker call runs once off the clock, and then --repeats times
-SLOW = 10.0  # a slower call runs once, and one between the two runs twice
+QUICK = 1.0  # a quicker call runs once off the clock, and then --repeats times; a slower one runs twice
 PATIENCE = 600.0  # the cap on a peer that is meant to run to its end
 OUR_CAP = 30.0  # the cap on a solve of ours, unless its suite gives another
 
@@ -112,6 +111,7 @@ class _Race:
 
     def __init__(self, config: Config, cap: float, rtol: float) -> None:
         self.config, self.cap, self.rtol = config, cap, rtol
+        self.quick = min(QUICK, config.once)
         self.first: dict[str, float] = {}
         self.runs: dict[str, list[float]] = {}
         self.ended: dict[str, Figure] = {}
@@ -121,7 +121,8 @@ class _Race:
     def is_due(self, name: str) -> bool:
         if name in self.ended or name not in self.first:
             return name not in self.ended
-        turns = self.config.repeats if self.first[name] < QUICK else 2 if self.first[name] < SLOW else 1
+        first = self.first[name]
+        turns = self.config.repeats if first < self.quick else 2 if first < self.config.once else 1
         return len(self.runs[name]) < min(turns, self.config.repeats)
 
     def _note(self, name: str, seconds: float) -> None:
@@ -129,7 +130,7 @@ class _Race:
             self.runs[name].append(seconds)
         else:
             self.first[name] = seconds
-            self.runs[name] = [] if seconds < QUICK else [seconds]
+            self.runs[name] = [] if seconds < self.quick else [seconds]
 
     def our_turn(self, name: str, entry: Entry) -> None:
         seconds, answer = entry.clock()
@@ -159,7 +160,7 @@ class _Race:
         elif self.reference is not None and not agree(value, self.reference, self.rtol):
             self.ended[name] = Figure(None, note=f"differs by {np.max(np.abs(value - self.reference)):.2g}")
         else:
-            if name not in self.first and seconds < QUICK:
+            if name not in self.first and seconds < self.quick:
                 seconds = work()[0]  # the child's run has warmed nothing in this process
             self.best_peer = min(self.best_peer, seconds)
             self._note(name, seconds)
@@ -204,6 +205,21 @@ def versus(config: Config, ours: Entry, peers: Mapping[str, Entry], **rules: flo
     return seconds_columns(times) | {"ratio": least(times[name] for name in peers).over(times["pinsot"])}
 
 
+def threads_gain(config: Config, cost: Any, a: Any, b: Any, seconds: float = OUR_CAP) -> Row:
+    """Our time on all the cores, and on one."""
+    solves = {
+        "pinsot": capped(config, cost, a, b, seconds),
+        "one thread": capped(config, cost, a, b, seconds, threads=1),
+    }
+    times = race(config, solves)
+    return seconds_columns(times) | {"gain from threads": times["one thread"].over(times["pinsot"])}
+
+
 def work_done(result: pinsot.Result) -> Row:
     """The solver's own account, for the JSON and the plots."""
-    return {"_phases": dict(result.stats["seconds"]), "_counts": dict(result.stats["counts"])}
+    stats = result.stats
+    return {
+        "_phases": dict(stats["seconds"]),
+        "_counts": dict(stats["counts"]),
+        "_reduction": stats.get("reduction", ""),
+    }

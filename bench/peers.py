@@ -32,10 +32,10 @@ def matching(solver: Any, cost: np.ndarray) -> Entry:
     return Entry(partial(solver, cost), lambda pairs: cost[pairs].mean())
 
 
-def against_every_peer(config: Config, p: Problem, **variants: Entry) -> Row:
+def against_every_peer(config: Config, p: Problem) -> Row:
     """`solve` against POT. On an assignment, also `linear_sum_assignment` against lapjv and SciPy."""
     solve = capped(config, p.cost, p.a, p.b)
-    ours, peers = {"pinsot": solve, **variants}, {"POT": pot(p.cost, p.a, p.b)}
+    ours, peers = {"pinsot": solve}, {"POT": pot(p.cost, p.a, p.b)}
     if p.is_assignment:
         import lap
 

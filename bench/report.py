@@ -132,10 +132,13 @@ class Report:
             for t in self.suite.targets
         ]
 
+    def outcomes(self) -> list[str]:
+        return [f"- **{v['verdict']}**: {v['target']} ({v['grounds']})" for v in self.verdicts()]
+
     def markdown(self) -> str:
         about = self.machine
         lines = [f"# {self.name}", "", self.suite.about, *tables(self.rows()), ""]
-        lines += [f"- **{v['verdict']}**: {v['target']} ({v['grounds']})" for v in self.verdicts()]
+        lines += self.outcomes()
         if self.suite.targets and self.config.size != FULL_SIZE:
             lines.append(f"- The targets are set for --size {FULL_SIZE}; this run used {self.config.size}.")
         lines += [

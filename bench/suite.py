@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from .figures import Figure, Row, Rows, figure, geometric_mean, select
 
 FULL_SIZE = 4000
+
+
+def matches(name: str, patterns: Sequence[str]) -> bool:
+    """Whether a pattern is the row's whole name, or some of its parts between slashes. Globs are allowed."""
+    return any(fnmatchcase(f"/{name}/", f"*/{pattern}/*") for pattern in patterns)
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,8 @@ class Config:
     repeats: int = 3
     cap: float | None = None
     release: Path | None = None
+    longest: float = math.inf
+    once: float = 10.0
 
     def scaled(self, n: int) -> int:
         """A suite's size `n`, changed in proportion to --size."""
@@ -32,8 +41,8 @@ class Config:
         return max(4, round(n * (self.size / FULL_SIZE) ** (1 / dimension)))
 
     def limit(self, seconds: float) -> float:
-        """A suite's time cap, unless --cap overrides it."""
-        return seconds if self.cap is None else self.cap
+        """A suite's time cap, unless --cap overrides it or --longest shortens it."""
+        return min(seconds if self.cap is None else self.cap, self.longest)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ import os
 import shutil
 import subprocess
 import sys
+import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,25 +15,28 @@ import pytest
 import pinsot
 from bench import problems, wild_held_out
 from bench.figures import Figure, geometric_mean
-from bench.suite import Config, Target
+from bench.suite import Config, Suite, Target, matches
 
 pytest.importorskip("matplotlib")
 pytest.importorskip("resource", reason="the benchmarks cap their peers by forking")
 
 from bench.__main__ import SUITES
 from bench.harness import Entry, Solve, WrongAnswer, race
-from bench.manual import BEGIN, END, write_manual
+from bench.headline import weaknesses
+from bench.manual import BEGIN, END, UNLISTED, write_manual
 from bench.report import Report
+from bench.runner import report_of, run_rows
+from bench.selection import run_selection, steps
 from bench.suites import callers, dense, wild
 
 ROOT = Path(__file__).parent.parent
 ROWS = {
-    "dense": ["twelve/random", "twelve/plane"],
+    "dense": ["twelve/random", "twelve/plane", "unseen/rays", "threads/plane"],
     "sizes": ["assignment/ties/8", "plane/80"],
-    "small": ["weighted/16", "assignment/plane/16", "warm/plane"],
-    "scale": ["plane/500", "plane/5000", "sparse/nearest"],
+    "small": ["weighted/16", "assignment/plane/16", "warm/plane", "large warm/plane"],
+    "scale": ["plane/500", "plane/5000", "threads/1500", "sparse/nearest"],
     "wild": ["squared/clusters/100/seed0", "late/exact/spirals", "late/entropic/stars", "sparse/seed1"],
-    "held_out": [f"squared/{next(iter(wild_held_out.KINDS))}/100/seed0"],
+    "held_out": [f"squared/{next(iter(wild_held_out.KINDS))}/100/seed0", "beside POT/writing"],
     "corners": [
         "far clusters/blobs",
         "cityblock images/fields",
@@ -92,12 +97,13 @@ def test_some_rows_of_each_suite_and_the_manual_made_from_them(tree):
     assert "lapjv, s" in merged["twelve/random"] and "lapjv, s" not in merged["twelve/plane"]
     assert merged["twelve/random"]["ratio"]["value"] <= merged["twelve/random"]["ratio to POT"]["value"]
     assert "not a full run" in generated(tree / "README.md")
-    assert "On 2 dense problems" in generated(tree / "README.md")
+    assert "On 1 problems of real data" in generated(tree / "README.md")
     assert all(
-        f"bench {suite}`" in generated(tree / "docs/benchmarks.md") for suite in set(SUITES) - {"paper"}
+        f"bench {suite}`" in generated(tree / "docs/benchmarks.md") for suite in set(SUITES) - set(UNLISTED)
     )
     assert "1 of 1 runs ended in time" in generated(tree / "docs/paper.md")
-    assert {"dense.png", "paper-figure3.png"} <= set(os.listdir(tree / "docs/figures"))
+    assert "paper-figure3.png" in os.listdir(tree / "docs/figures")
+    assert rows_of(results, "scale")["plane/5000"]["this over the other"]["value"] > 0
 
 
 def save(results, rows, name="dense", **machine):
@@ -107,17 +113,52 @@ def save(results, rows, name="dense", **machine):
     report.write()
 
 
-def test_the_headline_leaves_out_a_stopped_peer_and_owns_up_to_losses(tree):
-    ratios = {"random": Figure(8.0), "ties": Figure(0.5), "plane": Figure(900.0, at_least=True)}
-    rows = {f"twelve/{name}": {"ratio": ratio, "ratio to POT": ratio} for name, ratio in ratios.items()}
+def test_the_headline_leaves_out_a_stopped_peer_and_a_detected_grid_and_owns_up_to_losses(tree):
+    ratios = {"rays": Figure(8.0), "tall": Figure(0.5), "places": Figure(900.0, at_least=True)}
+    rows = {f"unseen/{name}": {"ratio": ratio, "ratio to POT": ratio} for name, ratio in ratios.items()}
+    rows["unseen/shapes"] = {"ratio": Figure(400.0), "ratio to POT": Figure(400.0), "_reduction": "grid"}
+    rows["twelve/plane"] = {"ratio": Figure(70.0), "ratio to POT": Figure(70.0)}
     save(tree, rows | {"twelve/mnist": {"failed": "WrongAnswer: it is wrong"}})
     write_manual(SUITES, Config(), tree, tree)
     headline = generated(tree / "README.md")
-    assert "On 2 dense problems of about 4,000 x 4,000, pinsot is **2 times as fast as POT**" in headline
-    assert "ours is 0.5**, on `twelve/ties` in `dense`. A peer is faster on 1 of the 2" in headline
-    assert "failed or was stopped on `twelve/mnist`" in headline
-    assert "not run: `sizes`" in headline
-    assert "| missed | failed on twelve/mnist |" in generated(tree / "docs/benchmarks.md")
+    assert "**2 times as fast as POT** on geometric mean, and 0.5 times at the least" in headline
+    assert "leaves out 1 on which POT was stopped and 1 with a structure that pinsot detects" in headline
+    assert "faster on 1 of the 5 problems that have one, by a factor of 2 at the worst" in headline
+    assert "stopped or failed on `dense/twelve/mnist`" in headline
+    assert "| dense/unseen/tall | 0.5 |" in generated(tree / "docs/benchmarks.md")
+
+
+def test_a_stopped_solve_of_ours_stays_in_the_headlines_mean_as_a_bound(tmp_path):
+    report = report_of("held_out", Config(), tmp_path)
+    ratios = {"globe": Figure(1.0), "writing": Figure(16.0, at_least=True)}
+    report.measured = {f"squared/{k}/20000/seed0": {wild.OVER: r, "pinsot, s": r} for k, r in ratios.items()}
+    sentence = next(weaknesses({"held_out": report}))
+    assert "takes over 4 times as long" in sentence and "over 16 times as long as the Gaussians" in sentence
+
+
+def test_every_pattern_of_the_selection_names_a_row(tmp_path):
+    for step in steps(Config()):
+        jobs = report_of(step.suite, Config(), tmp_path).suite.jobs
+        assert [pattern for pattern in step.rows if not any(matches(name, [pattern]) for name in jobs)] == []
+
+
+def test_the_selection_mixes_in_earlier_results_only_on_request(tmp_path):
+    save(tmp_path, {"twelve/random": {"ratio": Figure(8.0)}})
+    with pytest.raises(ValueError, match="holds earlier results"):
+        run_selection(Config(), tmp_path, 1e-9, resume=False)
+    assert run_selection(Config(), tmp_path, 1e-9, resume=True)
+
+
+def test_a_slow_row_is_stopped_and_the_deadline_ends_the_run(tmp_path, monkeypatch):
+    monkeypatch.setattr("bench.runner.ROW_SETUP", 0.0)
+    jobs = {"slow": partial(time.sleep, 60), "quick": lambda: {"n": 1}}
+    report = Report("trial", Suite("", jobs, []), Config(longest=0.1), tmp_path)
+    assert not run_rows(report, list(jobs))
+    assert "stopped after" in report.measured["slow"]["failed"] and report.measured["quick"]["n"] == 1
+
+    report = Report("trial", Suite("", jobs, []), Config(), tmp_path)
+    assert run_rows(report, list(jobs), deadline=time.time() + 0.1)
+    assert report.measured == {}
 
 
 def test_the_manual_refuses_results_from_two_machines(tree):
@@ -196,8 +237,9 @@ def test_a_target_is_met_only_on_evidence(second, each, mean):
 
 def test_the_worst_seed_of_a_wild_kind_counts():
     suite = wild.build(Config())
-    rows = {f"squared/towns/20000/seed{k}": {wild.OVER: Figure(ratio)} for k, ratio in enumerate((1, 3, 1))}
-    rows["squared/stars/20000/seed0"] = {wild.OVER: Figure(0.1)}  # its other seeds have not run
+    ratios = {f"towns/20000/seed{k}": ratio for k, ratio in enumerate((1, 3, 1))}
+    ratios["stars/20000/seed0"] = 0.1  # its other seeds have not run
+    rows = {f"squared/{name}": {wild.OVER: Figure(r), "pinsot, s": Figure(r)} for name, r in ratios.items()}
     verdict, grounds = suite.targets[0].judge(suite.summary(rows), suite.summary_rows)
     assert verdict == "MISSED" and grounds.startswith("geometric mean: 3; 1 of")
 

@@ -107,7 +107,6 @@ CASES: dict[str, Callable[..., Entry]] = {
     "scale/space": partial(_cloud, problems.space, 10_000),
     "scale/embedding": partial(_cloud, problems.embedding, 4000),
     **{f"easy/{d}-D/{n}": partial(_easy, n, d) for d in (2, 3) for n in (20_000, 100_000)},
-    "easy/million": partial(_cloud, problems.plane, 10**6),
     "scale/images": _images,
     "scale/sparse": _sparse,
     **{f"small/{call}/{n}": partial(_small, call, n) for call in ("emd2", "solve_many") for n in (16, 64)},

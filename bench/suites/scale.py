@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
@@ -23,12 +24,13 @@ from ..harness import (
     certify,
     race,
     seconds_columns,
+    threads_gain,
     versus,
     work_done,
 )
 from ..losses import measure_loss
 from ..peers import pot, pot_lazy
-from ..processes import measure, measure_fresh, run_capped
+from ..processes import measure, measure_fresh, run_capped, worker
 from ..suite import Config, Suite, Target
 
 CLOUDS: dict[str, problems.CloudMaker] = {
@@ -37,17 +39,25 @@ CLOUDS: dict[str, problems.CloudMaker] = {
     "space": problems.space,
 }
 IMAGES = {"photographs": problems.photographs, "fields": problems.fields}
-LARGE_CAP = 240.0  # seconds for one large solve, and again for its check
+LARGE_CAP = 240.0  # seconds for a solve of up to a million points, and again for its check
+GROWTH = 1.3  # the power of the size by which that cap grows beyond a million
 GRACE = 60.0  # seconds in which a solve must notice its time limit
 WATCHED = 500_000  # points from which a solve shows its progress
+UNPUBLISHED = ("n", "share in pivots", "the other, s", "the other, MiB", "this over the other")
 DASK_BLOCKS = 4  # along each side
+
+
+def _limit(config: Config, n: int) -> float:
+    return config.limit(LARGE_CAP * max(1.0, n / 10**6) ** GROWTH)
 
 
 def _large(config: Config, cost: Any, a: np.ndarray, b: np.ndarray) -> Row:
     """One solve in a fresh process, which gives its memory as well, and then its check."""
-    limit = config.limit(LARGE_CAP)
+    limit = _limit(config, a.size)
     call = partial(pinsot.solve, cost, a, b, time_limit=limit, verbose=a.size >= WATCHED)
     result, seconds, extra = measure_fresh(call, limit + GRACE)
+    if a.size >= WATCHED:
+        print(f"{result.status.value} after {seconds:.1f} s and {extra / 2**20:,.0f} MiB", file=sys.stderr)
     if result.status == "time_limit":
         solving = Figure(seconds, at_least=True, note=f"stopped at a gap of {result.gap / result.value:.0e}")
         checking = Figure(None, note="no answer")
@@ -62,6 +72,7 @@ def _large(config: Config, cost: Any, a: np.ndarray, b: np.ndarray) -> Row:
         "verify, s": checking,
         "memory, MiB": Figure(extra / 2**20, at_least=solving.at_least),
         "share in pivots": result.stats["seconds"].get("simplex", 0.0) / seconds if solving.measured else "",
+        "_value": result.value,
         "_verify over solve": checking.over(solving),
         **work_done(result),
     }
@@ -73,12 +84,37 @@ def _beside_pot(config: Config, row: Row, smaller: Solve, peer: Entry) -> Row:
     return row | {"POT on the small one, s": seconds, "over POT's": row["pinsot, s"].over(seconds)}
 
 
-def _cloud(config: Config, kind: str, n: int, with_pot: bool) -> Row:
+def _solve_in_worker(config: Config, kind: str, n: int) -> tuple[float | None, float, int]:
+    problem = CLOUDS[kind](n, config.seed, config.data).without_matrix
+    result, seconds, extra = measure(partial(pinsot.solve, *problem, time_limit=_limit(config, n)))
+    return result.value if result.status == "optimal" else None, seconds, extra
+
+
+def _beside_release(config: Config, row: Row, kind: str, n: int) -> Row:
+    with worker(config.release) as other:
+        value, seconds, extra = other.submit(_solve_in_worker, config, kind, n).result()
+    if value is not None and row["pinsot, s"].measured and not agree(value, row["_value"]):
+        raise WrongAnswer(f"the other build gives {value!r}, not {row['_value']!r}")
+    theirs = Figure(seconds, at_least=value is None)
+    return row | {
+        "the other, s": theirs,
+        "the other, MiB": extra / 2**20,
+        "this over the other": row["pinsot, s"].over(theirs),
+    }
+
+
+def _cloud(config: Config, kind: str, n: int, with_peers: bool) -> Row:
     row = _large(config, *CLOUDS[kind](n, config.seed, config.data).without_matrix)
-    if not with_pot:
+    if not with_peers:
         return row
+    if config.release and kind == "plane":
+        row = _beside_release(config, row, kind, n)
     small = CLOUDS[kind](config.scaled(10_000), config.seed, config.data)
     return _beside_pot(config, row, Solve(*small.without_matrix), pot_lazy(small))
+
+
+def _threads(config: Config, n: int) -> Row:
+    return threads_gain(config, *problems.plane(n, config.seed).without_matrix, LARGE_CAP)
 
 
 def _images(config: Config, kind: str) -> Row:
@@ -163,26 +199,23 @@ def _growth(rows: Rows, fewer: int, more: int) -> Rows:
     }
 
 
-def _digest(rows: Rows, fewer: int, more: int) -> Rows:
-    """Each cloud has one line, with its growth beside it."""
-    table = {name: row for name, row in rows.items() if ", ten times" not in name}
-    for kind in CLOUDS:
-        if growth := rows.get(f"{kind}, ten times the points"):
-            del table[f"{kind}/{fewer}"]
-            table[f"{kind}/{more}"] = table[f"{kind}/{more}"] | {
-                f"over {fewer:,} points": growth["times the time"]
-            }
-    return table
+def _digest(rows: Rows) -> Rows:
+    return {
+        name: {column: row[column] for column in row if column not in UNPUBLISHED}
+        for name, row in rows.items()
+    }
 
 
 def build(config: Config) -> Suite:
-    fewer, more = config.scaled(100_000), config.scaled(10**6)
+    fewer, threaded, more, most = map(config.scaled, (100_000, 300_000, 10**6, 10**7))
     few_losses, many_losses = config.scaled(5000), config.scaled(60_000)
     losses = [(library, many_losses) for library in ("pinsot.torch", "pinsot.jax", "geomloss", "ott-jax")]
     losses += [(library, few_losses) for library in ("pinsot.torch", "geomloss", "ott-jax")]
     jobs: dict[str, Callable[[], Row]] = {
         **{f"{kind}/{fewer}": partial(_cloud, config, kind, fewer, False) for kind in CLOUDS},
         **{f"{kind}/{more}": partial(_cloud, config, kind, more, kind != "space") for kind in CLOUDS},
+        f"plane/{most}": partial(_cloud, config, "plane", most, False),
+        f"threads/{threaded}": partial(_threads, config, threaded),
         **{f"images/{kind}": partial(_images, config, kind) for kind in IMAGES},
         "sparse/random": partial(_sparse, config, False),
         "sparse/nearest": partial(_sparse, config, True),
@@ -191,16 +224,13 @@ def build(config: Config) -> Suite:
     }
     million = f"[pb]*/{more}"  # plane and blobs
     return Suite(
-        "The clouds are weighted: `plane` is two Gaussians in 2-D, `blobs` is two mixtures of overlapping "
-        "Gaussians of different widths, and `space` is two Gaussians in 3-D. The images have "
-        f"{config.side(1024)} pixels a side. Each of these is solved once in a fresh process, whose peak "
-        "memory beyond the inputs is given. POT cannot solve them in useful time, so it gets a small problem "
-        f"of the same kind: {config.scaled(10_000):,} points for `emd2_lazy`, or images of {config.side(64)} "
-        "pixels a side. The sparse costs have about 20 entries a row, and the Dask array lies on two worker "
-        "processes. A loss is the value and gradient for `space`, repeated for up to ten seconds. "
-        "geomloss and ott-jax give a "
-        "Sinkhorn divergence in float32 at their default settings, so their error against the exact value "
-        "stands beside their time.",
+        "The clouds are weighted: `plane` is two Gaussians in 2-D, `blobs` is two mixtures of Gaussians, and "
+        "`space` is two Gaussians in 3-D. Each is solved once in a fresh process, whose peak memory beyond "
+        "the inputs is given. POT cannot solve them in useful time, so it gets a small problem of the same "
+        f"kind: {config.scaled(10_000):,} points for `emd2_lazy`, or {config.side(64)} pixels a side for "
+        f"images of {config.side(1024)}. The row named threads solves `plane` on all cores and on one. The "
+        "suite also has sparse costs, a Dask array on two workers, and losses with their gradients beside "
+        "geomloss and ott-jax, whose Sinkhorn divergences in float32 have their error beside their time.",
         jobs,
         [
             plots.dots("seconds", "pinsot, s", "verify, s", "POT on the small one, s", rows="*", marks=()),
@@ -208,8 +238,15 @@ def build(config: Config) -> Suite:
         ],
         [
             Target(
-                "a million points in 1.5 times POT's time for 10,000", "over POT's", most=1.5, rows=million
+                "a million points in a third of POT's time for 10,000", "over POT's", most=1 / 3, rows=million
             ),
+            Target(
+                "and at most 15% slower than --release",
+                "this over the other",
+                most=1.15,
+                rows=f"plane/{more}",
+            ),
+            Target("two threads 1.8 times one", "gain from threads", least=1.8, rows="threads/*"),
             Target("a million points within 2 GiB", "memory, MiB", most=2048, rows=million),
             Target("at most a third of that time in pivots", "share in pivots", most=1 / 3, rows=million),
             Target(
@@ -234,6 +271,7 @@ def build(config: Config) -> Suite:
         ],
         partial(_growth, fewer=fewer, more=more),
         [f"{kind}, ten times the points" for kind in CLOUDS],
-        on_request=[f"loss/{library}/{many_losses}" for library in ("geomloss", "ott-jax")],
-        digest=partial(_digest, fewer=fewer, more=more),
+        on_request=[f"plane/{most}"]
+        + [f"loss/{library}/{many_losses}" for library in ("geomloss", "ott-jax")],
+        digest=_digest,
     )

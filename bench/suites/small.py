@@ -15,13 +15,14 @@ import pinsot
 from .. import datasets, plots, problems
 from ..figures import Figure, Row, Rows, crossed, least, select
 from ..harness import Entry, capped, certify, race
-from ..suite import Config, Suite, Target
+from ..suite import FULL_SIZE, Config, Suite, Target
 
 SIZES = (16, 32, 64, 128)
 LARGER = (256, 512)
 CLOUDS = ((16, 2), (64, 64), (256, 2), (256, 784), (1000, 784))  # points and dimensions
 ROWS_IN_ALL = 8192  # over the distinct problems of one size
-MOVE = 1e-3  # of a cloud's standard deviation
+# Points a side, and how far they move, in standard deviations of their cloud.
+MOVES = {"warm": (3000, 1e-3), "large warm": (30_000, 1e-4)}
 ASSIGNMENTS: dict[str, problems.Maker] = {"random": problems.random, "plane": problems.DENSE["plane"]}
 WARM: dict[str, problems.CloudMaker] = {
     "plane": problems.plane,
@@ -78,15 +79,18 @@ def _assignment(config: Config, kind: str, n: int) -> Row:
     return _microseconds(times, len(costs)) | ratios | {"ratio": least(ratios.values())}
 
 
-def _warm(config: Config, kind: str) -> Row:
-    before = WARM[kind](config.scaled(3000), config.seed, config.data)
-    earlier = pinsot.solve(before.cost, before.a, before.b)
-    after = problems.moved(before, MOVE, config.seed)
+def _warm(config: Config, kind: str, n: int, move: float) -> Row:
+    first = WARM[kind](config.scaled(n), config.seed, config.data)
+    before, after = (
+        (p.cost, p.a, p.b) if n <= FULL_SIZE else p.without_matrix
+        for p in (first, problems.moved(first, move, config.seed))
+    )
+    earlier = capped(config, *before).call()
     shuffled = tuple(map(np.random.default_rng(config.seed).permutation, earlier.potentials))
     starts = {"cold": None, "warm": earlier, "bad": shuffled}
     times = race(
         config,
-        {name: capped(config, after.cost, after.a, after.b, warm_start=s) for name, s in starts.items()},
+        {name: capped(config, *after, warm_start=s) for name, s in starts.items()},
     )
     return {"cold, s": times["cold"]} | {
         f"{name} over cold": times[name].over(times["cold"]) for name in ("warm", "bad")
@@ -130,15 +134,19 @@ def _digest(rows: Rows) -> Rows:
     ):
         for part in crossed(rows, column, "n = {}", pattern).values():
             by_size.setdefault(label, {}).update(part)
-    return by_size | {name: rows[name] for name in select(rows, "warm/*")}
+    return by_size | {name: rows[name] for name in select(rows, "*warm/*")}
 
 
 def build(config: Config) -> Suite:
     groups = {"assignment": SIZES, "larger assignment": LARGER}
+    moves = " ".join(
+        f"In the rows named {group}, {config.scaled(n):,} points a side move by {move:g} of their spread."
+        for group, (n, move) in MOVES.items()
+    )
     return Suite(
         "Each time is that of one whole call, in a loop over distinct problems of n x n. `pinsot.emd2` and "
-        "`solve_many` race a loop over `ot.emd2`, and `linear_sum_assignment` races SciPy and `lapjv`. For "
-        f"the warm starts, {config.scaled(3000):,} points a side move by {MOVE:.1%} of their spread. The "
+        "`solve_many` race a loop over `ot.emd2`, and `linear_sum_assignment` races SciPy and `lapjv`. "
+        f"{moves} The "
         "warm start is the result from before the move, and the bad start is its potentials, shuffled. "
         "A `PointCloud` races our own solve of the matrix that `ot.dist` builds on the clock. Digits, whose "
         "bins are mostly empty, go through both `solve_many` and `pairwise`.",
@@ -150,7 +158,11 @@ def build(config: Config) -> Suite:
                 for kind in ASSIGNMENTS
                 for n in sizes
             },
-            **{f"warm/{kind}": partial(_warm, config, kind) for kind in WARM},
+            **{f"warm/{kind}": partial(_warm, config, kind, *MOVES["warm"]) for kind in WARM},
+            **{
+                f"large warm/{kind}": partial(_warm, config, kind, *MOVES["large warm"])
+                for kind in ("plane", "colour")
+            },
             **{f"cloud/{n} in {d}-D": partial(_cloud, config, n, d) for n, d in CLOUDS},
             "digits under one matrix": partial(_empty_bins, config),
         },
@@ -166,6 +178,7 @@ def build(config: Config) -> Suite:
             Target("small assignments as fast as SciPy", "ratio to SciPy", least=1, rows="assignment/*"),
             Target("ahead of lapjv from 256 up", "ratio to lapjv", least=1, rows="larger assignment/*"),
             Target("a warm start in a quarter of a cold solve", "warm over cold", most=0.25, rows="warm/*"),
+            Target("and in a third on a large cloud", "warm over cold", most=1 / 3, rows="large warm/*"),
             Target("a bad start in 1.2 times a cold solve", "bad over cold", most=1.2, rows="warm/*"),
             Target("a small cloud in 1.5 times its matrix", "cloud over matrix", most=1.5, rows="cloud/*"),
         ],

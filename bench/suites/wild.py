@@ -18,7 +18,7 @@ from numpy.random import default_rng
 import pinsot
 
 from .. import plots
-from ..figures import Figure, Row, Rows, crossed, means, select
+from ..figures import Figure, Row, Rows, means, select
 from ..harness import WrongAnswer, alone, capped, versus, work_done
 from ..kinds import Case
 from ..peers import matching
@@ -35,6 +35,7 @@ MOST = {"squared": 5, "euclidean": 5, "cityblock": 8}  # times easy, for each gr
 CAP_IN_EASIES = 16  # a solve is stopped after this many times easy, but gets at least LEAST_CAP seconds
 LEAST_CAP = 5.0
 LONG_CAP = 300.0  # seconds for easy itself, and for the problems that have no easy
+EASY_ONCE = 2.0  # seconds from which easy may run just once
 LIMITS = (0.3, 2.0)  # values of time_limit: one that ends a solve in its start, and one later
 LATEST = 10.0  # seconds past its limit after which a solve is killed
 REG = 0.01  # of the median cost
@@ -53,6 +54,8 @@ def _points(cost: pinsot.PointCloud | pinsot.Grid) -> int:
 
 @cache
 def _easy(config: Config, points: int, dimension: int) -> Figure:
+    # Many rows are divided by this time, so it is worth more runs than they are.
+    config = replace(config, once=max(config.once, EASY_ONCE))
     return alone(config, capped(config, *easy(points, default_rng(config.seed), dimension), LONG_CAP))
 
 
@@ -113,28 +116,43 @@ def _late(config: Config, make: Kind, entropic: bool) -> Row:
     return {"late, s": _worst([_lateness(problem, limit, reg) for limit in limits])}
 
 
-def _summary(rows: Rows) -> Rows:
-    """The worst seed of each kind and size whose seeds have all run, and the groups' means."""
+def worst_seeds(rows: Rows) -> Rows:
+    """For each kind and size, the row of the worst seed among those that have run, and how many have."""
     by_problem: dict[str, list[Row]] = {}
     for group in MOST:
         for name in select(rows, f"{group}/*"):
             if "skipped" not in rows[name]:
-                by_problem.setdefault(f"worst seed/{name.rpartition('/')[0]}", []).append(rows[name])
+                by_problem.setdefault(name.rpartition("/")[0], []).append(rows[name])
     worst: Rows = {}
     for name, seeds in by_problem.items():
         if failed := [row["failed"] for row in seeds if "failed" in row]:
             worst[name] = {"failed": failed[0]}
-        elif len(seeds) == SEEDS:
-            worst[name] = {OVER: _worst([row[OVER] for row in seeds])}
+        else:
+            columns = {column: _worst([row[column] for row in seeds]) for column in ("pinsot, s", OVER)}
+            worst[name] = columns | {"seeds": len(seeds)}
+    return worst
+
+
+def _summary(rows: Rows) -> Rows:
+    """The worst seed of each kind and size whose seeds have all run, and the groups' means."""
+    worst = {
+        f"worst seed/{name}": row
+        for name, row in worst_seeds(rows).items()
+        if row.get("seeds", SEEDS) == SEEDS
+    }
     return worst | means(rows, MOST, [OVER]) | means(worst, [f"worst seed/{group}" for group in MOST], [OVER])
 
 
 def _digest(rows: Rows) -> Rows:
-    table = crossed(rows, OVER, "times easy at {}", "worst seed/*/*")
-    others = ("worst seed/*, geometric mean", "all colours/*", "sparse/*", "zeros/*")
-    return {name.removeprefix("worst seed/"): row for name, row in table.items()} | {
-        name: rows[name] for pattern in others for name in select(rows, pattern)
-    }
+    table: Rows = {}
+    for name, row in worst_seeds(rows).items():
+        kind, _, size = name.rpartition("/")
+        table.setdefault(kind, {}).update({f"at {int(size):,}: {column}": row[column] for column in row})
+    others = ("all colours/*", "sparse/*", "zeros/*")
+    for kind in ("exact", "entropic"):
+        if late := [rows[name]["late, s"] for name in select(rows, f"late/{kind}/*")]:
+            table[f"late/{kind}"] = {"kinds": len(late), "latest return, s": _worst(late)}
+    return table | {name: rows[name] for pattern in others for name in select(rows, pattern)}
 
 
 def _seeds(config: Config) -> range:
@@ -163,16 +181,19 @@ def beside_easy(config: Config, kinds: Kinds) -> Suite:
         Target(
             "squared kinds in 2 times easy on the mean", OVER, most=2, rows="worst seed/squared/*", mean=True
         ),
+        *(
+            Target(f"and over all seeds at {n:,}", OVER, most=2, rows=f"squared/*/{n}/*", mean=True)
+            for n in sizes
+        ),
         *(Target(f"each {g} kind in {n} times easy", OVER, most=n, rows=f"{g}/*") for g, n in MOST.items()),
         Target("all the colours of two photographs in 5 times easy", OVER, most=5, rows="all colours/*"),
         Target("a time limit at most 1 s late", "late, s", most=1, rows="late/*"),
     ]
     return Suite(
-        f"Each kind runs at {sizes[0]:,} and at {sizes[1]:,} points, or at as many as its data has, and the "
-        f"worst of {SEEDS} seeds counts. Easy is our own time for two Gaussians of that size and dimension, "
-        f"under the squared distance. For all the colours of two photographs it is that of {sizes[1]:,} "
-        f"points. A solve is stopped at {CAP_IN_EASIES} times easy. The rows named late give how long after "
-        f"its `time_limit` the larger problem returns, exactly and with a `reg` of {REG} of the median cost.",
+        f"Each kind runs with no matrix at {sizes[0]:,} and at {sizes[1]:,} points a side, or at as many as "
+        f"its data has, and the worst of up to {SEEDS} seeds counts. Easy is our own time for two Gaussians "
+        "of that size and dimension, under the squared distance. For all the colours of two photographs it "
+        f"is that of {sizes[1]:,} points. A solve is stopped at {CAP_IN_EASIES} times easy, or sooner.",
         jobs,
         [
             plots.dots("times easy", OVER, rows=f"*/{size}/seed{config.seed}", marks=(1, 2, 5))
@@ -198,7 +219,10 @@ def build(config: Config) -> Suite:
         Target("a matrix of 95% zeros no slower than SciPy", "ratio", least=1, rows="zeros/*"),
     ]
     about = (
-        f"The kinds are in `bench/wild_kinds.py`. {suite.about} A random sparse cost grows from {fewer:,} "
-        f"rows to {more:,}, and an assignment of {config.scaled(5000):,} that is 95% zeros races SciPy."
+        "These kinds guided the tuning. They are defined in `bench/wild_kinds.py`, and are measured beside "
+        f"easy as those of the `held_out` suite are. A random sparse cost grows from {fewer:,} rows to "
+        f"{more:,}, and an assignment of {config.scaled(5000):,} that is 95% zeros races SciPy. The rows "
+        f"named late set a `time_limit` of {LIMITS[0]:g} s and of {LIMITS[1]:g} s on the larger size, "
+        f"exactly and with a `reg` of {REG} of the median cost."
     )
     return replace(suite, about=about, jobs=suite.jobs | jobs, targets=[*suite.targets, *targets])

@@ -20,7 +20,7 @@ from pinsot._model.settings import DEFAULT_OPTIONS, Settings
 from pinsot._proximal.pins import pins
 from pinsot._proximal.stopping import StoppingRule, is_prescribed
 from pinsot._proximal.tight import Pace
-from pinsot._support.types import Floats, dot
+from pinsot._support.types import dot
 from pinsot._unbalanced import require_reachable
 
 STUCK = 16  # times the error that rounding explains
@@ -35,31 +35,30 @@ class _Tolerance(StoppingRule[BoundedIterate]):
         self._problem, self._reg, self._tol = problem, settings.reg, settings.tol
         self.most_sweeps = self.most_newton_steps = math.inf
         self._pace = Pace(first_check=128 if self.newton else 1024)
-        self._recorded: BoundedIterate | None = None
         self._hopeless = False
 
     def inner_tolerance(self, temperature: float) -> float:
         return self._tol if temperature == self._reg else max(STAGE_ERROR, self._tol)
 
+    def note(self, point: BoundedIterate) -> None:
+        value, bound = _objectives(self._problem, point)
+        bound = bound if point.temperature == self._reg else -math.inf
+        self.run.record("entropic", value, bound, point.total * point.error, point.temperature)
+        self._pace.note(point.error, self._tol)
+        self._hopeless = self._pace.hopeless or not math.isfinite(point.error)
+
+    def gives_up(self) -> bool:
+        return super().gives_up() or self._hopeless
+
     def solved(self, point: BoundedIterate) -> bool:
-        if point is not self._recorded:
-            self._recorded, (value, bound) = point, _objectives(self._problem, point)
-            bound = bound if point.temperature == self._reg else -math.inf
-            self.run.record("entropic", value, bound, point.total * point.error, point.temperature)
-            self._hopeless = self._pace.hopeless(point.error, self._tol) or not math.isfinite(point.error)
         goal = min(self.tolerance, self.inner_tolerance(point.temperature))
-        return bool(self.run.stop) or self._hopeless or point.error <= max(goal - point.noise, point.noise)
+        return point.error <= max(goal - point.noise, point.noise)
 
     def sweep_pays(self, point: BoundedIterate) -> bool:
         return not self.solved(point) and self.sweeps < 2 and point.error > tuning.CRUDE
 
-    def newton_step_pays(self, point: BoundedIterate) -> bool:
-        return not self.solved(point)
-
-    def is_met(self, point: BoundedIterate, multiplier: Floats) -> bool:
-        return (
-            (self.solved(point) and point.temperature == self._reg) or self._hopeless or bool(self.run.stop)
-        )
+    def is_met(self, point: BoundedIterate) -> bool:
+        return self.gives_up() or (self.solved(point) and point.temperature == self._reg)
 
     def next_eps(self, point: BoundedIterate) -> float:
         return max(point.temperature / self.cooling(point, tuning.ENTROPIC_COOLING), self._reg)

@@ -24,6 +24,10 @@ NEARLY_FEASIBLE = 1e-4  # the marginal error below which a plan is worth storing
 SAMPLED_THETA = 0.01
 
 
+def _is_at_the_floor(point: WholeIterate) -> bool:
+    return point.blur > 0.01 or point.temperature <= tuning.SMALLEST_EPS
+
+
 class CertifiedGap(TightRule):
     """Ends when ``value - lower bound <= tol * sum(|C| X)``, for a feasible plan and feasible potentials."""
 
@@ -45,6 +49,7 @@ class CertifiedGap(TightRule):
         self._hints = [] if hint is None else [hint.v]
         self._exact_v = hint.v if isinstance(hint, Answer) else None  # no multiplier gives a better bound
         self._relative_gap = 1.0
+        self._value = self._last_value = math.inf
         self._best: Dual | None = None
         self._pace = Pace(first_check=64)
         self._next_attempt = 0
@@ -61,7 +66,8 @@ class CertifiedGap(TightRule):
         """No more accurately than the gap can show."""
         return max(min(tuning.CERTIFIED_ERROR, tuning.ERROR_PER_GAP * self._relative_gap), 2 * SUM_ROUNDING)
 
-    def is_met(self, point: WholeIterate, multiplier: Floats) -> bool:
+    def end_step(self, point: WholeIterate, multiplier: Floats) -> None:
+        """Bounds the optimum, and tries for a certificate once the bounds look close enough."""
         run = self.run
         value, bound, allowed = self._estimate(point, multiplier)
         magnitude = max(abs(value), self._problem.total * point.temperature)
@@ -74,18 +80,22 @@ class CertifiedGap(TightRule):
                 run.record(
                     "proximal", answer.value, answer.lower_bound, answer.marginal_error, point.temperature
                 )
-                return True
+                return
             self._next_attempt = self.steps + 1 + self.steps // 32
             self._relative_gap = min(self._relative_gap, point.error) / 2  # repairing the plan cost too much
         run.record("proximal", value, bound, self._problem.total * point.error, point.temperature)
-        if run.stop or self.options_end(value):
+        run.capped |= self.steps == self.options.max_outer
+        self._last_value, self._value = self._value, value
+        self._pace.note(abs(value - bound) + point.error * magnitude, allowed)
+        if _is_at_the_floor(point):
+            run.notes["stalled"] = "eps has fallen to the rounding of the potentials"
+
+    def is_met(self, point: WholeIterate) -> bool:
+        if self._certified or self.gives_up() or self.options_end(self._value, self._last_value):
             return True
         if self._may_give_way and point.error > max(self.tolerance, 16 * point.noise):
             return True  # mass is stuck behind a gap, and none is at the exact optimum
-        if point.blur > 0.01 or point.temperature <= tuning.SMALLEST_EPS:
-            run.notes["stalled"] = "eps has fallen to the rounding of the potentials"
-            return True
-        return self._pace.hopeless(abs(value - bound) + point.error * magnitude, allowed)
+        return _is_at_the_floor(point) or self._pace.hopeless
 
     def next_eps(self, point: WholeIterate) -> float:
         # Cooling fast before the marginals are close never recovers.

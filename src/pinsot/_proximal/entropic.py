@@ -58,7 +58,6 @@ class MarginalTolerance(TightRule):
         self._problem, self._reg, self._tol = problem, reg, tol
         self._best: WholeIterate | None = None
         self._answer: Answer | None = None  # the best iterate's
-        self._recorded: WholeIterate | None = None
 
     def succeeds(self, dual: WholeDual, attempt: Attempt) -> bool:
         """Runs the loop, and tells whether the answer is now optimal."""
@@ -95,52 +94,46 @@ class MarginalTolerance(TightRule):
         return answer_of(self._problem, self._dual, point, point.v, self.run, self._tol)._replace(status=stop)
 
     def inner_tolerance(self, temperature: float) -> float:
-        if not self.newton:
-            self.most_sweeps = math.inf if temperature == self._reg else tuning.MOST_WHOLE_SWEEPS
         return self._tol if temperature == self._reg else max(tuning.STAGE_ERROR, self._tol)
 
     def begin_step(self, eps: float) -> float:
         super().begin_step(eps)
+        if not self.newton:
+            self.most_sweeps = math.inf if eps == self._reg else tuning.MOST_WHOLE_SWEEPS
         if eps == self._reg:  # no option loosens the answer itself
             self.tolerance = min(self.tolerance, self._tol)
         return self.tolerance
 
+    def note(self, point: WholeIterate) -> None:
+        super().note(point)
+        arrived = point.temperature == self._reg
+        if self._best is None or self._rank(point) <= self._rank(self._best):
+            self._best, self._answer = point, None
+        mass, value, bound = objectives(self._problem, self._dual, point)
+        # A larger eps bounds another problem.
+        self.run.record(
+            "entropic", value, bound if arrived else -math.inf, mass * point.error, point.temperature
+        )
+        if arrived:
+            self._pace.note(point.error, self._tol)
+            self._hopeless = point.error > self._allowed or self._pace.hopeless
+            self._allowed *= self._attempt.pace
+
+    def gives_up(self) -> bool:
+        return super().gives_up() or self._hopeless
+
     def sweep_pays(self, point: WholeIterate) -> bool:
-        last = self._last_error if self.sweeps else math.inf
         rate = self._attempt.sweep_rate
-        quick = rate > 0 and point.error < rate * last and not self.solved(point)
-        self._last_error = last
+        quick = rate > 0 and point.error < rate * self.last_error and not self.solved(point)
         return super().sweep_pays(point) or quick
-
-    def wants_sweep(self, point: WholeIterate) -> bool:
-        return self._record(point) and super().wants_sweep(point)
-
-    def wants_newton_step(self, point: WholeIterate) -> bool:
-        return self._record(point) and super().wants_newton_step(point)
-
-    def _record(self, point: WholeIterate) -> bool:
-        """Records each iterate once, and tells whether to go on."""
-        if point is not self._recorded:
-            self._recorded, arrived = point, point.temperature == self._reg
-            if self._best is None or self._rank(point) <= self._rank(self._best):
-                self._best, self._answer = point, None
-            mass, value, bound = objectives(self._problem, self._dual, point)
-            # A larger eps bounds another problem.
-            self.run.record(
-                "entropic", value, bound if arrived else -math.inf, mass * point.error, point.temperature
-            )
-            if arrived:
-                self._hopeless = point.error > self._allowed or self._pace.hopeless(point.error, self._tol)
-                self._allowed *= self._attempt.pace
-        return not self._hopeless
 
     @staticmethod
     def _rank(point: WholeIterate) -> tuple[float, float]:
         return point.temperature, point.error + point.noise + (point.blur if point.blur > MOST_BLUR else 0.0)
 
-    def is_met(self, point: WholeIterate, multiplier: Floats) -> bool:
+    def is_met(self, point: WholeIterate) -> bool:
         finished = point.error <= max(self.tolerance, 16 * point.noise) or point.blur >= 1
-        return bool(self.run.stop) or self._hopeless or (finished and point.temperature == self._reg)
+        return self.gives_up() or (finished and point.temperature == self._reg)
 
     def next_eps(self, point: WholeIterate) -> float:
         if point.blur > 1e-3:

@@ -21,15 +21,15 @@ def pins(dual: Dual[Point, Any], rule: StoppingRule[Point], v: Floats, eps: floa
     """The iterate at which `rule` ends the loop."""
     last = None
     while True:
-        point = dual.evaluate(v, eps, rule.begin_step(eps))
+        point = rule.observe(dual.evaluate(v, eps, rule.begin_step(eps)))
         while rule.wants_sweep(point):
-            point = dual.sinkhorn(point)
+            point = rule.observe(dual.sinkhorn(point), sweeps=1)
         while rule.wants_newton_step(point):
             direction = dual.newton_direction(point)
-            point = dual.line_search(point, direction)
+            point = rule.observe(dual.line_search(point, direction), newton_steps=1)
 
-        multiplier = extrapolate(last, point, 0.0)
-        if rule.is_met(point, multiplier):
+        rule.end_step(point, multiplier=extrapolate(last, point, 0.0))
+        if rule.is_met(point):
             return point
         eps = rule.next_eps(point)
         v = extrapolate(last, point, eps)

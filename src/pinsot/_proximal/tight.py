@@ -15,22 +15,16 @@ class TightRule(StoppingRule[WholeIterate]):
     def __init__(self, run: Run, options: Options, newton: bool) -> None:
         super().__init__(run, options, newton)
         self.most_sweeps, self.most_newton_steps = tuning.MOST_WHOLE_SWEEPS, tuning.MOST_WHOLE_STEPS
-        self._last_error = math.inf
         self._idle = 0  # steps in a row that rounding has left without progress
 
+    def note(self, point: WholeIterate) -> None:
+        self._idle = self._idle + 1 if self.last_error <= point.error <= 8 * point.noise else 0
+
     def solved(self, point: WholeIterate) -> bool:
-        if point.error != self._last_error or self.sweeps + self.newton_steps:
-            self._idle = self._idle + 1 if self._last_error <= point.error <= 8 * point.noise else 0
-        self._last_error = point.error
         return point.error <= max(self.tolerance - point.noise, point.noise / 4) or self._idle > 2
 
     def sweep_pays(self, point: WholeIterate) -> bool:
-        falling = self.sweeps == 0 or point.error < tuning.PROGRESS * self._last_error
-        self._last_error = point.error
-        return falling and point.error > tuning.CRUDE and not self.options.rho
-
-    def newton_step_pays(self, point: WholeIterate) -> bool:
-        return not self.solved(point)
+        return tuning.CRUDE < point.error < tuning.PROGRESS * self.last_error and not self.options.rho
 
 
 class Pace:
@@ -41,13 +35,16 @@ class Pace:
         self._count = 0
         self._best = math.inf
         self._at_doublings: list[float] = []
+        self.hopeless = False
 
-    def hopeless(self, error: float, goal: float) -> bool:
+    def note(self, error: float, goal: float) -> None:
         self._count += 1
         self._best = min(self._best, error)
-        if self._count & (self._count - 1):
-            return False
-        self._at_doublings.append(self._best)
+        if not self._count & (self._count - 1):
+            self._at_doublings.append(self._best)
+            self.hopeless = self._is_too_slow(goal)
+
+    def _is_too_slow(self, goal: float) -> bool:
         if self._count < self._first_check or self._best <= goal:
             return False
         earlier, before, now = self._at_doublings[-3:]

@@ -159,3 +159,14 @@ def test_a_deadline_leaves_a_compiled_pass_and_is_then_lifted():
     assert run.stop == "time_limit"
     least = cost.price(np.zeros(500), np.full(500, np.inf), 0, 1).least
     np.testing.assert_allclose(least, ((x[:, None] - y) ** 2).sum(axis=2).min(axis=1))
+
+
+@pytest.mark.parametrize("penalties", [1.0, (np.inf, 1.0), (1.0, np.inf)])
+def test_a_penalised_cloud_has_true_bounds_with_no_time_for_a_pass(rng, monkeypatch, penalties, method):
+    cloud = pinsot.PointCloud(*rng.normal(size=(2, 500, 3)))
+    best = pinsot.solve(cloud, unbalanced=penalties).value
+    monkeypatch.setattr("pinsot._tuning.GRACE", 0.0)
+    with pytest.warns(pinsot.ConvergenceWarning, match="time_limit"):
+        result = pinsot.solve(cloud, unbalanced=penalties, method=method, time_limit=1e-9)
+    assert 0 == result.lower_bound < best < result.value < np.inf
+    assert set(pinsot.verify(cloud, None, None, result).failures) <= OPTIMALITY

@@ -98,6 +98,10 @@ def test_stored_inputs_are_those_that_were_drawn(tmp_path):
         ("blurred_by_outlier", "floor"),  # whose potential is huge
         ("faint_columns", "optimal"),  # under a strong penalty
         ("tiny_weights", "optimal"),  # down to 1e-300, in a start
+        ("magnified_error", "optimal"),  # by a penalty of 6e9, to 2e-3 of the value
+        ("cold_variation", "optimal"),  # at a reg of 4e-7
+        ("mass_through_gates", "optimal"),  # under a broad blur
+        ("cost_below_the_cutoff", "optimal"),  # on columns that a penalty has nearly emptied
     ],
 )
 def test_rare_cases(name, verdict):

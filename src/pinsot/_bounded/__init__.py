@@ -1,1 +1,1 @@
-"""Marginals whose potentials are bounded: upper bounds on the weights, and total variation."""
+"""Upper bounds on the weights, and total variation, reduced to a balanced problem."""

@@ -1,6 +1,16 @@
-"""The only code that calls an exact answer optimal. A method or a reduction hands it a candidate."""
+"""The only code that calls an answer optimal. A method or a reduction hands it a candidate."""
 
 from pinsot._certificate.certify import Candidate, Tolerance, certify, measured
+from pinsot._certificate.entropic import Evidence, certify_entropic
 from pinsot._certificate.potentials import coupling_of, marginals_of
 
-__all__ = ["Candidate", "Tolerance", "certify", "coupling_of", "marginals_of", "measured"]
+__all__ = [
+    "Candidate",
+    "Evidence",
+    "Tolerance",
+    "certify",
+    "certify_entropic",
+    "coupling_of",
+    "marginals_of",
+    "measured",
+]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _core
-from pinsot._certificate.objective import penalised_answer, sides_of, sums_of
+from pinsot._certificate.objective import penalised_answer, sums_of
 from pinsot._certificate.potentials import completed, marginals_of, mended
 from pinsot._model.answer import Answer
 from pinsot._model.problem import Problem
@@ -43,10 +43,10 @@ class Tolerance(NamedTuple):
         shift = (dot(problem.a, u) - dot(problem.b, v)) / (2 * problem.total)
         size = dot(problem.a, np.abs(u - shift)) + dot(problem.b, np.abs(v + shift))
         ordinary = sum(problem.shape) * (magnitude or problem.total * self.least_cost)
-        if size > INFLATION * ordinary and problem.penalties is None:
+        if size > INFLATION * ordinary and problem.balanced:
             return self.tol * magnitude - 3 * _core.CERTAIN_SLACK * size  # their rounding could hide as much
         # A penalty turns the rounding of its marginal into a cost.
-        stiffness = sum(penalty for penalty in problem.penalties or () if penalty < math.inf)
+        stiffness = sum(side.penalty for side in problem.marginals if not side.exact)
         floor = _core.CERTAIN_SLACK * (min(size, ordinary) + magnitude)
         return self.tol * magnitude + floor + stiffness * problem.total * (2 * EPSILON) ** 2
 
@@ -72,7 +72,7 @@ def blurring_levels(plan: _core.Coupling, u: Floats, v: Floats) -> Floats | None
 
 def measured(problem: Problem, candidate: Candidate, status: Status) -> Answer:
     """The answer of a solve that has not proved its plan optimal. The potentials are feasible."""
-    if problem.penalties is None:
+    if problem.balanced:
         return _balanced(problem, candidate, status)[0]
     return penalised_answer(problem, status, *candidate[:3])
 
@@ -81,7 +81,7 @@ def _closes_penalised_gap(problem: Problem, plan: _core.Coupling, answer: Answer
     """False if the penalties are so strong that the masses' rounding shows in the value."""
     terms = np.abs(plan.costs) + np.abs(answer.u[plan.rows]) + np.abs(answer.v[plan.columns])
     size = dot(terms, plan.masses) + abs(answer.value)
-    floor = sum(side.divergence(side.weights * (1 + PENALISED_MISFIT)) for side in sides_of(problem))
+    floor = sum(side.price(side.weights * (1 + PENALISED_MISFIT)) for side in problem.marginals)
     return -math.inf < answer.value - answer.lower_bound <= PENALISED_GAP * size + floor < math.inf
 
 
@@ -96,7 +96,7 @@ def certify(
     if (feasible := potentials if candidate.feasible else mended(problem, plan, potentials, run)) is None:
         return None
     u, v = feasible
-    if problem.penalties is None:
+    if problem.balanced:
         answer, found = _balanced(problem, candidate._replace(u=u, v=v), Status.OPTIMAL)
         holds, magnitude = found.holds, found.mean_cost * problem.total
         if tolerance is None and found.levels.size:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _core
-from pinsot._certificate.objective import stranded_potentials
 from pinsot._model.problem import Problem
 from pinsot._model.run import Run
 from pinsot._support.types import EPSILON, Floats, Indices, dot
@@ -39,11 +38,9 @@ def coupling_of(problem: Problem, rows: Indices, columns: Indices, masses: Float
 def completed(problem: Problem, u: Floats, v: Floats, run: Run) -> Potentials:
     """Those that are -inf become the largest that are feasible, or that a penalised node can gain from."""
     if u.min() == -np.inf or v.min() == -np.inf:
-        ceilings = [
-            stranded_potentials(penalty) or np.inf for penalty in problem.penalties or (np.inf, np.inf)
-        ]
+        rows, columns = problem.marginals
         u, v, passes = _core.complete_potentials(
-            problem.cost.pricer, u, v, ceilings[0], ceilings[1], run.threads
+            problem.cost.pricer, u, v, rows.ceiling, columns.ceiling, run.threads
         )
         run.counts["passes"] += passes
     return Potentials(u, v)

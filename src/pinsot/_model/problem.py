@@ -15,6 +15,7 @@ from pinsot._costs import Grid
 from pinsot._costs.base import Cost
 from pinsot._costs.intake import Layout, take_in
 from pinsot._costs.sparse import rows_of
+from pinsot._model.marginal import Marginal
 from pinsot._model.penalties import Penalties
 from pinsot._model.weights import mass_within, take_weights
 from pinsot._support.checks import check_labels, place
@@ -78,8 +79,12 @@ class Problem:
         penalties: Penalties | None = None,
         mass: float | str | None = None,
         order: Layout | None = None,
+        variation: bool = False,
     ) -> None:
-        """`order` is that of an earlier cloud, whose points have hardly moved."""
+        """`order` is that of an earlier cloud, whose points have hardly moved.
+
+        With `variation`, the penalties are on the total variation and not on KL.
+        """
         check_labels(cost, a, b)
         self.cost, self.layout = take_in(cost, threads, order)
         self.shape = self.cost.shape[::-1] if self.layout.transposed else self.cost.shape  # the caller's
@@ -96,6 +101,30 @@ class Problem:
         self.a, self.b = inward_vectors(self.layout, weights.a, weights.b)
         self.total, self.allowance = weights.total, weights.allowance
         self.penalties = Penalties(*penalties[::-1]) if penalties and self.layout.transposed else penalties
+        self._variation = variation
+
+    @property
+    def marginals(self) -> tuple[Marginal, Marginal]:
+        def marginal(weights: Floats, penalty: float) -> Marginal:
+            if self.mass is not None:
+                return Marginal(weights, high=0.0)
+            return (
+                Marginal(weights, low=-penalty, high=penalty)
+                if self._variation
+                else Marginal(weights, penalty)
+            )
+
+        rows, columns = self.penalties or (math.inf, math.inf)
+        return marginal(self.a, rows), marginal(self.b, columns)
+
+    @property
+    def balanced(self) -> bool:
+        return self.penalties is None and self.mass is None
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the marginals put bounds on the potentials."""
+        return any(side.bounded for side in self.marginals)
 
     def part(self, cost: Cost, a: Floats, b: Floats) -> Problem:
         """A problem that this one reduces to. Its layout is the solver's own."""

@@ -35,11 +35,6 @@ class Settings(NamedTuple):
     mass: float | str | None = None  # or "max"; it is checked against the weights
 
     @property
-    def bounded(self) -> bool:
-        """Whether the marginals put bounds on the potentials."""
-        return self.mass is not None or self.unbalanced_type == "TV"
-
-    @property
     def leaves_the_method_open(self) -> bool:
         """For a balanced, exact solve. A named method, or options for one, are a request for that method."""
         balanced = self.unbalanced is None and self.mass is None

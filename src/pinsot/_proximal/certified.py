@@ -18,7 +18,7 @@ from pinsot._proximal.stopping import is_prescribed
 from pinsot._proximal.tight import Pace, TightRule
 from pinsot._proximal.whole import SUM_ROUNDING, WholeDual, WholeIterate
 from pinsot._support.types import EPSILON, Floats, dot
-from pinsot._unbalanced import bounded_unbalanced, stranded_potentials
+from pinsot._unbalanced import bounded_unbalanced
 
 NEARLY_FEASIBLE = 1e-4  # the marginal error below which a plan is worth storing whole and repairing with care
 SAMPLED_THETA = 0.01
@@ -161,7 +161,7 @@ class CertifiedGap(TightRule):
             v = self._hints[0] if self._hints else point.v
             t, log_mass = marginals.shift(dual_from(problem, v, run).u, v, marginals.penalties)
             plan = self._dual.plan(point, theta, math.exp(min(log_mass, 709)))
-            v = np.where(marginals.b > 0, v + t, stranded_potentials(marginals.penalties.columns))
+            v = problem.marginals[1].or_stranded(np.where(marginals.b > 0, v + t, np.inf))
             return bounded_unbalanced(problem, status, plan, v, run, goal)
         primal = make_feasible(problem, self._dual.plan(point, theta, problem.total), nearly=nearly)
         run.lap("repair")

@@ -1,60 +1,54 @@
-"""What an entropic iterate gives the caller: potentials, figures and a status that survive rounding."""
+"""What an entropic iterate gives the caller: potentials and figures that survive rounding."""
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pinsot._certificate import Evidence, certify_entropic
+from pinsot._certificate.entropic import unserved_nodes
+from pinsot._certificate.objective import dual_objective
 from pinsot._costs.base import Absorbed
 from pinsot._model.answer import Answer, Exponents
 from pinsot._model.problem import Problem
 from pinsot._model.result import Status
 from pinsot._model.run import Run
-from pinsot._proximal.flat import LOG_SPAN, log_total
-from pinsot._proximal.whole import WholeDual, WholeIterate, coarse_rounding
+from pinsot._proximal.flat import LOG_SPAN
+from pinsot._proximal.whole import Outward, WholeDual, WholeIterate, coarse_rounding
 from pinsot._support.types import EPSILON, Floats, dot
-from pinsot._unbalanced import dual_objective, stranded_potentials
 
 MOST_BLUR = 1e-6 / 8  # the marginal error that rounding the returned potentials may cause, beyond `tol`
 MOST_MEASURED_BLUR = 0.99e-6  # the same if it is measured, and not bounded
 FAINT = 0.01  # of the total: a heavier node with a huge potential blurs the whole plan
+ROUNDINGS = 4  # of the potentials: a marginal that is off by no more pays no penalty
 MOST_MEASURED = 2**24  # entries
 LARGEST_POTENTIAL = 1e300  # of a weightless node with only huge entries, so that no sum overflows
 
 
-def _potentials(
-    problem: Problem, dual: WholeDual, point: WholeIterate
-) -> tuple[Floats, Floats, float, Floats | float]:
-    """u and v for the caller's weights, the plan's mass, and what u + v gains over the iterate's own."""
-    eps, marginals = point.temperature, dual.marginals
-    rise = -eps * (math.log(marginals.totals[1]) if marginals.penalised else log_total(problem.b))
-    if not marginals.penalised:
-        return point.u + rise, point.v, problem.total, rise
-    t, log_mass = marginals.shift(point.u + rise, point.v, point.targets.penalties)
-    least = point.u + (rise - t)
-    given_up = least * (eps / point.targets.penalties.rows)
-    kept = 1 / (1 + eps / marginals.penalties.rows)
-    return least * kept, point.v + t, math.exp(min(log_mass, 709)), rise - given_up
+class Objectives(NamedTuple):
+    """For an iterate's plan. The regularised value exceeds the dual objective by the two parts of the gap."""
+
+    bound: float
+    linear_gap: float
+    overpaid: float
+
+    @property
+    def value(self) -> float:
+        return self.bound + self.linear_gap + self.overpaid
 
 
-def objectives(problem: Problem, dual: WholeDual, point: WholeIterate) -> tuple[float, float, float]:
-    """The plan's mass, its regularised value, and the dual objective."""
-    u, v, mass, _ = _potentials(problem, dual, point)
-    surplus = point.column_sums - point.targets.b
-    if problem.penalties is None:
-        bound = mass * (dot(point.targets.a, u) + dot(point.targets.b, v))
-        return mass, bound + mass * dot(surplus, v - dot(point.targets.b, v)), bound
-    marginals = dual.marginals
-    u, v = _with_stranded(problem, dual, u, v)
-    bound = dual_objective(problem, u, v) + point.temperature * (_product_mass(problem) - mass)
-    if marginals.penalties.columns == math.inf:
-        return mass, bound + mass * dot(surplus, v), bound
-    ratios = np.where(point.targets.b > 0, surplus / point.targets.b, 0.0)
-    divergence = np.where(ratios > -1, (1 + ratios) * np.log1p(ratios), 0.0) - ratios
-    return mass, bound + mass * marginals.penalties.columns * dot(point.targets.b, divergence), bound
+def objectives(dual: WholeDual, point: WholeIterate, outward: Outward) -> Objectives:
+    problem, (u, v, mass, _), (a, b, _) = dual.problem, outward, point.targets
+    if problem.balanced:
+        bound, v = mass * (dot(a, u) + dot(b, v)), v - dot(b, v)
+    else:
+        bound = dual_objective(problem, *_with_stranded(dual, u, v)) + point.threshold * (problem.mass or 0.0)
+        bound += point.temperature * (_product_mass(problem) - mass * float(a.sum()))
+    linear_gap, overpaid = problem.marginals[1].gap(v, point.column_sums, b)
+    return Objectives(bound, mass * linear_gap, mass * overpaid)
 
 
 def _product_mass(problem: Problem) -> float:
@@ -62,18 +56,12 @@ def _product_mass(problem: Problem) -> float:
     return float(problem.a.sum()) * float(problem.b.sum())
 
 
-def empty_answer(problem: Problem, reg: float) -> Answer:
+def empty_answer(problem: Problem, run: Run, reg: float, tol: float) -> Answer:
     """No pair is allowed, and both marginals are penalised, so all the mass is lost."""
-    assert problem.penalties is not None
-    sides = zip(problem.cost.shape, problem.penalties, strict=True)
-    u, v = (np.full(size, stranded_potentials(penalty)) for size, penalty in sides)
+    u, v = (np.full(side.weights.size, side.ceiling) for side in problem.marginals)
     value = dual_objective(problem, u, v) + reg * _product_mass(problem)
-    return Answer(Status.OPTIMAL, value, 0.0, value, 0.0, u, v, None, Exponents(None, Absorbed(u, v)))
-
-
-def is_light(dual: WholeDual, targets: Floats, tol: float) -> NDArray[np.bool_]:
-    """The columns that the marginal error is blind to."""
-    return (dual.marginals.b > 0) & (targets < 1e-4 * tol / targets.size)
+    answer = Answer(Status.STALLED, value, 0.0, value, 0.0, u, v, None, Exponents(None, Absorbed(u, v)))
+    return certify_entropic(answer, Evidence(problem.total), run, tol)
 
 
 def _is_faint(shares: Floats, potentials: Floats, reg: float) -> NDArray[np.bool_]:
@@ -81,23 +69,22 @@ def _is_faint(shares: Floats, potentials: Floats, reg: float) -> NDArray[np.bool
     return (shares < EPSILON) | ((EPSILON * np.abs(potentials) > 8 * MOST_BLUR * reg) & (shares < FAINT))
 
 
-def _blur(
-    problem: Problem, dual: WholeDual, point: WholeIterate, u: Floats, v: Floats
-) -> tuple[float, float]:
-    """The potentials' size, and the marginal error that their rounding can cause if that is too much."""
-    reg, sizes, shares = point.temperature, np.abs(np.concatenate([u, v])), np.concatenate(point.targets[:2])
-    if problem.penalties is None:
+def _rounding(dual: WholeDual, point: WholeIterate, u: Floats, v: Floats) -> tuple[float, float]:
+    """The potentials' size, and the marginal error that their rounding can cause."""
+    problem, reg = dual.problem, point.temperature
+    sizes, shares = np.abs(np.concatenate([u, v])), np.concatenate(point.targets[:2])
+    if problem.balanced:
         shares = np.concatenate([problem.a, problem.b]) / problem.total
-    size, rate = dot(shares, sizes), EPSILON / min(reg, *dual.marginals.penalties)
+    size, rate = dot(shares, sizes) + abs(point.threshold), EPSILON / min(reg, *dual.marginals.penalties)
     # Under a penalty, light nodes with huge potentials blur the value, if not the marginals.
     if problem.penalties and dot(shares * (rate * sizes > 8 * MOST_BLUR), sizes) > MOST_BLUR * (size + reg):
-        size = float(sizes[shares > 0].max())
-    return size, rate * size if rate * size > MOST_BLUR else 0.0
+        return size, rate * float(sizes[shares > 0].max())
+    return size, rate * size
 
 
 def _formula_holds(problem: Problem, u: Floats, v: Floats, reg: float, tol: float) -> bool:
     """Whether the plan that a caller would compute from these potentials has nearly the right marginals."""
-    if problem.penalties is not None or u.size * v.size > MOST_MEASURED:
+    if not problem.balanced or u.size * v.size > MOST_MEASURED:
         return False
     a, b, error, column_sums = problem.a, problem.b, 0.0, np.zeros(v.size)
     for rows, block in problem.cost.row_blocks():
@@ -137,11 +124,11 @@ def _refilled(
     return Exponents(absorbed, rest)
 
 
-def _held_down(problem: Problem, dual: WholeDual, point: WholeIterate, run: Run) -> WholeIterate:
+def held_down(dual: WholeDual, point: WholeIterate, run: Run) -> WholeIterate:
     """Lowers the lightest rows whose u is huge only because the loop left out the lightest columns."""
-    seen = dual.marginals.b > 0
+    problem, seen = dual.problem, dual.marginals.b > 0
     rows, columns = (problem.a > 0) & (dual.marginals.a == 0), (problem.b > 0) & ~seen
-    if problem.penalties is not None or not (rows.any() and columns.any()):
+    if not (problem.balanced and rows.any() and columns.any()):
         return point
     v = np.where(columns, point.v[seen].min(), -np.inf)
     most = problem.cost.price(v, np.full(rows.size, np.inf), 0, run.threads).least
@@ -154,46 +141,37 @@ def _held_down(problem: Problem, dual: WholeDual, point: WholeIterate, run: Run)
     return replace(point, u=u, rest=rest, absorbed=absorbed._replace(u=np.where(held, most, absorbed.u)))
 
 
-def _with_stranded(problem: Problem, dual: WholeDual, u: Floats, v: Floats) -> tuple[Floats, Floats]:
-    """A penalised node with no allowed entry, which the loop left out, loses all its mass."""
-    marginals = dual.marginals
-    sides = zip((u, v), (problem.a, problem.b), (marginals.a, marginals.b), marginals.penalties, strict=True)
+def _with_stranded(dual: WholeDual, u: Floats, v: Floats) -> tuple[Floats, Floats]:
+    """A node with no allowed entry, which the loop left out, loses all its mass if it may."""
+    sides = zip((u, v), dual.problem.marginals, (dual.marginals.a, dual.marginals.b), strict=True)
     u, v = (
-        side
-        if penalty == math.inf
-        else np.where((given > 0) & (used == 0), stranded_potentials(penalty), side)
-        for side, given, used, penalty in sides
+        own if side.exact else np.where((side.weights > 0) & (used == 0), side.ceiling, own)
+        for own, side, used in sides
     )
     return u, v
 
 
-def completed(
-    problem: Problem, dual: WholeDual, point: WholeIterate, run: Run, reg: float, tol: float
-) -> WholeIterate:
-    """The iterate at reg, with the right potentials on the nodes that are too light for the loop to judge."""
-    if point.temperature > reg:
-        point = dual.evaluate(point.v, reg, tol)
-    point = dual.in_full(point)
-    if (light := is_light(dual, point.targets.b, tol)).any():
-        point = dual.settled(point, light)
-    return _held_down(problem, dual, point, run)
+def _total(problem: Problem, mass: float) -> float:
+    """What `tol` is a share of."""
+    if problem.balanced:
+        return problem.total
+    return mass if problem.bounded else max(problem.total, float(problem.b.sum()), mass)
 
 
 def answer_of(
-    problem: Problem, dual: WholeDual, point: WholeIterate, all_v: Floats, run: Run, tol: float
-) -> Answer:
+    dual: WholeDual, point: WholeIterate, all_v: Floats, run: Run, tol: float
+) -> tuple[Answer, Evidence]:
     """`all_v` is the iterate's v, with potentials for the columns of no weight too."""
-    reg, weighted = point.temperature, dual.marginals.b > 0
-    mass, value, bound = objectives(problem, dual, point)
-    linear, error = mass * dual.linear_value(point), point.error
-    u, v, _, rise = _potentials(problem, dual, point)
-    rest = Absorbed(point.rest.u + rise, point.rest.v)
-    v, rest = v + (all_v - point.v), rest._replace(v=rest.v + (all_v - point.v))
+    problem, reg, weighted = dual.problem, point.temperature, dual.marginals.b > 0
+    u, v, mass, exponent = outward = dual.outward(point)
+    figures, columns = objectives(dual, point, outward), problem.marginals[1]
+    value, linear, bound, error = figures.value, mass * dual.linear_value(point), figures.bound, point.error
+    v, rest = np.where(weighted, v, v - point.v + all_v), Absorbed(exponent, point.rest.v + (all_v - point.v))
     u, v = (
-        np.where(w > 0, side, np.clip(side, -LARGEST_POTENTIAL, LARGEST_POTENTIAL))
-        for side, w in ((u, problem.a), (v, problem.b))
+        np.where(w > 0, own, own.clip(max(low, -LARGEST_POTENTIAL), min(high, LARGEST_POTENTIAL)))
+        for own, (w, _, low, high) in zip((u, v), problem.marginals, strict=True)
     )
-    if problem.penalties is None:
+    if problem.balanced:
         shift = (dot(point.targets.a, u) - dot(point.targets.b, v)) / 2
         u, v = u - shift, v + shift
         lowered = coarse_rounding(u, reg), coarse_rounding(v, reg)
@@ -204,33 +182,37 @@ def answer_of(
         # The loop left out the lightest nodes, whose potentials may be large enough to count.
         lost = dot(problem.a * (dual.marginals.a == 0), u) + dot(problem.b * ~weighted, v)
         value, linear, bound = value + lost, linear + lost, bound + lost
-    else:
-        u, v = _with_stranded(problem, dual, u, v)
+    u, v = _with_stranded(dual, u, v)
     faint = [_is_faint(*side, reg) for side in zip(point.targets[:2], (u, v), strict=True)]
-    if dual.marginals.penalties.columns == math.inf:
-        hidden = mass * (point.targets.b - point.column_sums) * faint[1] * weighted
+    error += abs(float(point.targets.a.sum()) - 1) if problem.mass else 0.0
+    lack = point.targets.b - point.column_sums
+    if columns.exact:
+        hidden = mass * lack * faint[1] * weighted
         value, linear = value + dot(hidden, v), linear + dot(hidden * (np.abs(v) > LOG_SPAN * reg), v)
 
-    size, blur = _blur(problem, dual, point, u, v)
+    size, rounding = _rounding(dual, point, u, v)
+    blur, total = rounding if rounding > MOST_BLUR else 0.0, _total(problem, mass)
     # That is only a bound. It pays to measure, unless the value hangs on the last of the marginal error.
-    steady = mass * dot(np.abs(point.column_sums - point.targets.b), np.abs(v)) <= MOST_BLUR * abs(linear)
+    steady = mass * dot(np.abs(lack), np.abs(v)) <= MOST_BLUR * abs(linear)
     if blur > tol / 8 and steady and not run.stop and _formula_holds(problem, u, v, reg, tol):
         blur = 0.0
-    total = max(problem.total, mass, *dual.marginals.totals) if problem.penalties else problem.total
-    floor = point.noise + blur
-    converged = mass * (error + floor) <= tol * total and blur <= tol and math.isfinite(value)
-    status = Status.OPTIMAL if converged else run.stop or Status.STALLED
-    run.notes.pop("stalled", None)
-    if status is Status.STALLED and floor > tol / 8:
-        run.notes["stalled"] = (
-            f"potentials of size {size:.3g} at reg={reg:.3g} leave double precision a marginal error of "
-            f"about {floor:.0e} of the total"
-        )
-    exponents = Exponents(point.absorbed, rest)
-    if problem.penalties is None and converged:
+    overpaid = figures.overpaid / (abs(bound) + mass * (size + reg)) if figures.overpaid else 0.0
+    rounded = point.targets.b * (1 + ROUNDINGS * min(point.noise + rounding, MOST_BLUR))
+    if overpaid > tol and figures.overpaid <= mass * columns.gap(v, rounded, point.targets.b)[1]:
+        value, overpaid = bound, 0.0
+    unserved = unserved_nodes(point.column_sums, point.targets.b, tol) & ~faint[1]
+    missed = mass / total * float(np.abs(lack[unserved]).max(initial=0.0))
+    evidence = Evidence(total, mass / total * point.noise, blur, missed, overpaid)
+
+    exponents, threshold = Exponents(point.absorbed, rest), None if problem.mass is None else point.threshold
+    answer = Answer(
+        Status.STALLED, value, linear, bound, mass * error, u, v, None, exponents, threshold=threshold
+    )
+    answer = certify_entropic(answer, evidence, run, tol)
+    if problem.balanced and answer.status is Status.OPTIMAL:
         coarse = [
             nodes & ((fall > 0) | (EPSILON * np.abs(side) > MOST_BLUR * reg))
             for nodes, side, fall in zip(faint, rest, lowered, strict=True)
         ]
-        exponents = _refilled(problem, exponents, coarse, reg)
-    return Answer(status, value, linear, bound, mass * error, u, v, None, exponents)
+        answer = answer._replace(exponents=_refilled(problem, exponents, coarse, reg))
+    return answer, evidence

@@ -10,13 +10,14 @@ import math
 
 import numpy as np
 
+from pinsot._certificate import Evidence, certify_entropic
+from pinsot._certificate.objective import dual_objective
 from pinsot._costs.base import Absorbed
 from pinsot._model.answer import Answer, Exponents
 from pinsot._model.problem import Problem
 from pinsot._model.result import Status
 from pinsot._model.run import Run
 from pinsot._support.types import EPSILON, Floats, dot
-from pinsot._unbalanced import dual_objective
 
 FLAT = 1e-5  # of reg: with larger potentials on the mean, the loop's value keeps about ten digits
 NEAR = 0.01  # of reg: a smaller potential may be nothing but rounding, and starts from zero
@@ -53,9 +54,10 @@ def _hidden(weights: Floats, sums: Floats, potentials: Floats, reg: float) -> fl
 def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol: float) -> Answer:
     """The loop's answer, or a more exact one if reg dwarfs its potentials on the mean."""
     cost, a, b = problem.cost, problem.a, problem.b
-    if not dot(a, np.abs(answer.u)) / a.sum() + dot(b, np.abs(answer.v)) / b.sum() < FLAT * reg:
+    size = dot(a, np.abs(answer.u)) / a.sum() + dot(b, np.abs(answer.v)) / b.sum()
+    if problem.bounded or not size < FLAT * reg:
         return answer
-    (row_penalty, penalty), shares = problem.penalties or (math.inf, math.inf), b / b.sum()
+    (row_penalty, penalty), shares = (side.penalty for side in problem.marginals), b / b.sum()
     u, v = (np.where(np.abs(side) < NEAR * reg, 0.0, side) for side in (answer.u, answer.v))
     log_a, log_b, row_sums = log_total(a), log_total(b), np.zeros(a.size)
     for step in range(MOST_STEPS):
@@ -85,13 +87,12 @@ def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol:
         return answer
     linear += _hidden(a, row_sums, u, reg) if row_penalty == math.inf else 0.0
     linear += _hidden(b, b * (a.sum() + excess), v, reg) if penalty == math.inf else 0.0
-    if problem.penalties is None:
+    if problem.balanced:
         value, shift = dot(a, u) + dot(b, v), (dot(a, u) - dot(b, v)) / (2 * problem.total)
         u, v = u - shift, v + shift
     else:
         value = dual_objective(problem, u, v) - reg * dot(b, excess)
     if not np.isfinite(np.concatenate([[value, linear], u, v])).all():
         return answer
-    run.notes.pop("stalled", None)
-    status = Status.OPTIMAL if tol >= 2 * SETTLED else Status.STALLED
-    return Answer(status, value, linear, value, error, u, v, None, Exponents(None, Absorbed(u, v)))
+    answer = Answer(Status.STALLED, value, linear, value, error, u, v, None, Exponents(None, Absorbed(u, v)))
+    return certify_entropic(answer, Evidence(float(targets.sum()), SETTLED), run, tol)

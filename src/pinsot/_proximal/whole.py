@@ -11,20 +11,25 @@ from numpy.typing import NDArray
 
 from pinsot import _core
 from pinsot import _tuning as tuning
-from pinsot._costs.base import Absorbed, Cost, SweepTask
+from pinsot._certificate.entropic import unserved_nodes
+from pinsot._costs.base import Absorbed, SweepTask
 from pinsot._costs.kernel import kernel_of
 from pinsot._model.answer import PlanEntries
 from pinsot._model.marginals import Marginals, Targets, tilt
 from pinsot._model.options import Options
 from pinsot._model.penalties import Penalties
+from pinsot._model.problem import Problem
 from pinsot._model.run import Run
 from pinsot._proximal.anderson import Anderson
 from pinsot._proximal.dual import BreakdownError, Iterate, LinearSolver
+from pinsot._proximal.flat import log_total
 from pinsot._support.lazy import cached_property
 from pinsot._support.types import EPSILON, Floats, dot
 
 SUM_ROUNDING = 16 * EPSILON  # what a sweep's own arithmetic leaves of the marginal error
 ROUNDING_DEPTH = 38  # e-folds below its row's largest at which an entry is lost in the rounding
+DEEPEST = 250.0  # e-folds that a sweep can look through
+FAINT_VALUE = 1e-9  # of the largest potential: what lies below the rounding may be much of such a cost
 
 COARSE_ROUNDING = 0.01  # of eps
 
@@ -43,6 +48,8 @@ class WholeIterate(Iterate):
     hessian: _core.Entries
     value: float  # <C, X>
     neglected: float  # about what share of the mass a shallow sweep has left out, or 0
+    unit: float  # under bounds, the mass that the sums are shares of
+    threshold: float  # the multiplier of a given mass, or 0
 
     def _rounding(self, u: Floats, v: Floats) -> float:
         size = dot(self.targets.a, np.abs(u)) + dot(self.targets.b, np.abs(v))
@@ -76,6 +83,28 @@ class WholeIterate(Iterate):
         return self._rounding(self.u - self.shift, self.v + self.shift)
 
 
+class Swept(NamedTuple):
+    """What the rows' step gives, once each row has the sum that its marginal asks for."""
+
+    u: Floats
+    v: Floats
+    column_sums: Floats
+    hessian: _core.Entries
+    value: float
+    targets: Targets
+    unit: float = 1.0
+    threshold: float = 0.0
+
+
+class Outward(NamedTuple):
+    """An iterate for the caller's weights."""
+
+    u: Floats
+    v: Floats
+    mass: float  # that its sums are shares of
+    exponent: Floats  # what stands for `rest.u` in its plan
+
+
 class WholeStep(NamedTuple):
     """In units of eps."""
 
@@ -85,8 +114,12 @@ class WholeStep(NamedTuple):
 
 
 class WholeDual:
-    def __init__(self, cost: Cost, marginals: Marginals, run: Run, options: Options, newton: bool) -> None:
-        self.cost, self.marginals = cost, marginals
+    """For exact marginals and KL penalties. `bounded.py` supplies what bounds on the potentials change."""
+
+    def __init__(
+        self, problem: Problem, marginals: Marginals, run: Run, options: Options, newton: bool
+    ) -> None:
+        self.problem, self.marginals, cost = problem, marginals, problem.cost
         self._run, self._options = run, options
         self._kernel = kernel_of(cost)
         self._linear = LinearSolver(options, run, tuning.WHOLE_JACOBI_STEPS)
@@ -145,21 +178,21 @@ class WholeDual:
         if self.symmetric:
             self.symmetric = False
             self._anderson.forget()
-        eps, (a, b, _), rho = point.temperature, point.targets, self._options.rho
         hessian = point.hessian if point.hessian.size else self._moved(point, 0.0, self._theta).hessian
-        step = _core.newton_step(
-            hessian,
-            point.column_sums,
-            a,
-            b,
-            self._radius,
-            math.ceil(rho * self.cost.size) if rho else 0,
-            (eps / self.marginals.penalties.rows, eps / self.marginals.penalties.columns),
-            self._linear.settings(
-                min(tuning.WHOLE_CG_TOL, max(math.sqrt(point.error), tuning.WHOLE_CG_TOL**2))
-            ),
-            self._run.threads,
-        )
+        return self._direction(point, hessian)
+
+    def _direction(self, point: WholeIterate, hessian: _core.Entries) -> WholeStep:
+        return self._newton_step(point, hessian, point.column_sums, point.targets.a, point.targets.b)
+
+    def _newton_step(
+        self, point: WholeIterate, hessian: _core.Entries, sums: Floats, a: Floats, b: Floats
+    ) -> WholeStep:
+        """For a plan with this sample, these column sums and these targets."""
+        eps, (rows, columns) = point.temperature, self.marginals.penalties
+        kept = math.ceil((self._options.rho or 0) * self.problem.cost.size)
+        tolerance = min(tuning.WHOLE_CG_TOL, max(math.sqrt(point.error), tuning.WHOLE_CG_TOL**2))
+        linear, softness = self._linear.settings(tolerance), (eps / rows, eps / columns)
+        step = _core.newton_step(hessian, sums, a, b, self._radius, kept, softness, linear, self._run.threads)
         self._linear.note(step.convergence)
         return WholeStep(step.sinkhorn, step.newton, step.length)
 
@@ -199,11 +232,40 @@ class WholeDual:
         )
         return np.where(columns & (least < np.inf), exact, point.v)
 
+    def outward(self, point: WholeIterate) -> Outward:
+        eps, problem, marginals = point.temperature, self.problem, self.marginals
+        if problem.balanced:
+            rise = -eps * log_total(problem.b)
+            return Outward(point.u + rise, point.v, problem.total, point.rest.u + rise)
+        rise = -eps * math.log(marginals.totals[1])
+        t, log_mass = marginals.shift(point.u + rise, point.v, point.targets.penalties)
+        least = point.u + (rise - t)
+        given_up = least * (eps / point.targets.penalties.rows)
+        u = least / (1 + eps / marginals.penalties.rows)
+        return Outward(u, point.v + t, math.exp(min(log_mass, 709)), point.rest.u + (rise - given_up))
+
+    def is_light(self, targets: Floats, tol: float) -> NDArray[np.bool_]:
+        """The columns that the marginal error is blind to."""
+        return (self.marginals.b > 0) & (targets < tuning.LIGHT * tol / targets.size)
+
+    def completed(self, point: WholeIterate, reg: float, tol: float) -> WholeIterate:
+        """The iterate at reg, with exact potentials on the columns that the loop cannot judge."""
+        point = self.in_full(self.evaluate(point.v, reg, tol) if point.temperature > reg else point)
+        light = self.is_light(point.targets.b, tol)
+        if point.error <= tol:
+            light |= unserved_nodes(point.column_sums, point.targets.b, tol)
+        return self._settled(point, light) if light.any() else point
+
     def linear_value(self, point: WholeIterate) -> float:
-        """``<C, X>``. Absorbed potentials add their rounding to it, which shows if it is below eps."""
-        if point.absorbed is None or abs(point.value) >= point.temperature:
+        """``<C, X>``. Where that is tiny, the rounding of absorbed potentials shows in it.
+
+        So do the entries of penalised columns that lie below a sweep's cutoff.
+        """
+        eps, size = point.temperature, abs(point.value)
+        faint = not self.problem.marginals[1].exact and size < FAINT_VALUE * np.abs(point.v).max()
+        if not (faint or (point.absorbed is not None and size < eps)):
             return point.value
-        return self._sweep(None, point.v, point.temperature, math.inf).value
+        return self._sweep(None, point.v, eps, math.inf, depth=DEEPEST if faint else None).value
 
     def in_full(self, point: WholeIterate) -> WholeIterate:
         """The iterate by a sweep that leaves nothing out."""
@@ -214,7 +276,7 @@ class WholeDual:
             else point
         )
 
-    def settled(self, point: WholeIterate, columns: NDArray[np.bool_]) -> WholeIterate:
+    def _settled(self, point: WholeIterate, columns: NDArray[np.bool_]) -> WholeIterate:
         """The iterate with these columns exact."""
         eps, penalty = point.temperature, self.marginals.penalties.columns
         v = self.exact_columns(point, columns)
@@ -259,26 +321,30 @@ class WholeDual:
             return self._cutoff
         # A row's entries are in proportion to the columns' weights, and light ones can add up to much.
         weights, unseen = np.sort(self._targets), min(self._error, 1.0) * math.exp(-tuning.SPARE_DEPTH)
-        lightest = weights[np.searchsorted(np.cumsum(weights), unseen)]
-        return float(min(np.log(weights[-1] / lightest / unseen), self._cutoff))
+        lightest = weights[np.searchsorted(np.cumsum(weights[:-1]), unseen)]
+        return float(np.fmin(np.log(weights[-1] / lightest / unseen), self._cutoff))
 
     def _sweep(
-        self, absorbed: Absorbed | None, v: Floats, eps: float, theta: float, *, links: bool = True
+        self,
+        absorbed: Absorbed | None,
+        v: Floats,
+        eps: float,
+        theta: float,
+        *,
+        links: bool = True,
+        depth: float | None = None,
     ) -> WholeIterate:
         """With `links`, a node that is nearly on its own also keeps its largest entries below theta."""
         marginals, run = self.marginals, self._run
         if not np.abs(v).max() < 1e305:
             raise BreakdownError
-        depth = self._depth(eps)
+        depth = depth or self._depth(eps)
         task = SweepTask(v + eps * marginals.log_b, marginals.a, marginals.b, eps, theta, depth, absorbed)
         if links and theta < math.inf:
             weakest = max(min(tuning.WEAKEST_LINK * self._error**2, tuning.FIRST_LINK), EPSILON)
             spills = None if self._spills is None else np.clip(self._spills, min(weakest / theta, 1), 1)
             task = task._replace(least_theta=weakest, spills=spills)
-        if marginals.penalised:
-            u, column_sums, hessian, value, targets = self._penalised_sweep(task, v)
-        else:
-            (u, column_sums, hessian, value), targets = self._kernel.sweep(task, run.threads), marginals.fixed
+        u, v, column_sums, hessian, value, targets, unit, threshold = self._swept(task, v)
         if not np.isfinite(u).all():
             if not np.isfinite(u[marginals.a > 0]).all():
                 raise BreakdownError
@@ -295,13 +361,15 @@ class WholeDual:
         run.hessian_size = hessian.size
         run.lap("sweep")
         neglected = math.exp(-depth) if depth < self._cutoff else 0.0
-        return WholeIterate(u, v, eps, targets, error, absorbed, rest, column_sums, hessian, value, neglected)
+        figures = value, neglected, unit, threshold
+        return WholeIterate(u, v, eps, targets, error, absorbed, rest, column_sums, hessian, *figures)
 
-    def _penalised_sweep(
-        self, task: SweepTask, v: Floats
-    ) -> tuple[Floats, Floats, _core.Entries, float, Targets]:
-        """The rows' targets depend on the sweep, which must guess their total so as to keep them in range."""
+    def _swept(self, task: SweepTask, v: Floats) -> Swept:
+        """A penalised row's target depends on the sweep, which must guess their total to stay in range."""
         marginals = self.marginals
+        if not marginals.penalised:
+            u, column_sums, hessian, value = self._kernel.sweep(task, self._run.threads)
+            return Swept(u, v, column_sums, hessian, value, marginals.fixed)
         penalties = Penalties(marginals.penalties.rows + task.eps, marginals.penalties.columns)
         log_a, log_b = marginals.log_a, marginals.log_b
         if task.absorbed is not None:
@@ -323,7 +391,10 @@ class WholeDual:
             self._log_mass = before
             raise BreakdownError
         scale = math.exp(guess - self._log_mass) if penalties.rows < math.inf else 1.0
-        return u, scale * column_sums, hessian, scale * value, Targets(a, task.b, penalties)
+        return Swept(u, v, scale * column_sums, hessian, scale * value, Targets(a, task.b, penalties))
+
+    def _gain(self, point: WholeIterate, trial: WholeIterate) -> float:
+        return point.targets.gain(trial.rest.u - point.rest.u, trial.rest.v - point.rest.v)
 
     def _tried(self, point: WholeIterate, step: Floats) -> WholeIterate | None:
         """None unless the dual rises. Only a sweep can tell, since small entries grow unseen."""
@@ -332,7 +403,7 @@ class WholeDual:
         except BreakdownError:
             return None
         rounding = 4 * max(point.noise, trial.noise, point.neglected) * point.temperature
-        gain = point.targets.gain(trial.rest.u - point.rest.u, trial.rest.v - point.rest.v)
+        gain = self._gain(point, trial)
         rose = gain > rounding or (gain >= -rounding and trial.error < point.error + trial.noise)
         return trial if rose else None
 
@@ -350,7 +421,7 @@ class WholeDual:
         """Near the solution, with a Hessian that is only a sample, a mix of the last steps does better."""
         sampled = (
             not self._options.rho
-            and point.hessian.size * self._theta > tuning.BROAD_SAMPLE * self.cost.shape[0]
+            and point.hessian.size * self._theta > tuning.BROAD_SAMPLE * self.problem.cost.shape[0]
         )
         if not (sampled and direction.length == 1 and point.error < tuning.ANDERSON_ERROR):
             self._anderson.forget()

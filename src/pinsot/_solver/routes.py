@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,13 @@ from pinsot._costs.sparse import with_costs, with_more_entries
 from pinsot._costs.survey import Survey
 from pinsot._crossover.finish import finish_from, require_feasible
 from pinsot._model.answer import Answer, Handover, Start
-from pinsot._model.marginals import Marginals
+from pinsot._model.marginals import EXACT, Marginals
 from pinsot._model.options import Options
 from pinsot._model.problem import Problem
 from pinsot._model.result import Status
 from pinsot._model.run import Run
 from pinsot._proximal.barrier import Barrier, Guess
+from pinsot._proximal.bounded import BoundedDual
 from pinsot._proximal.certified import CertifiedGap
 from pinsot._proximal.dual import BreakdownError
 from pinsot._proximal.entropic import Attempt, MarginalTolerance, is_symmetric
@@ -50,14 +52,14 @@ class Job(NamedTuple):
 
 
 def _marginals(job: Job) -> Marginals | None:
-    """Leaves out penalised nodes with no allowed entry, and is None if that is all of them.
+    """Leaves out the nodes that have no allowed entry and may do without, and is None if that is all of them.
 
     Raises InfeasibleError, which sweeps could not tell.
     """
     problem, run = job.problem, job.run
     cost, a, b = problem.cost, problem.a, problem.b
     if cost.may_forbid(run.threads):
-        if problem.penalties is None:
+        if problem.balanced:
             require_feasible(problem, run)
         else:
             require_reachable(problem, run)
@@ -66,7 +68,7 @@ def _marginals(job: Job) -> Marginals | None:
                 < np.inf
             )
             b = b * (cost.column_softmin(np.where(a > 0, 0.0, -np.inf), 0.0, run.threads) < np.inf)
-    return Marginals(a, b, problem.penalties) if a.any() else None
+    return Marginals(a, b, EXACT if problem.bounded else problem.penalties) if a.any() else None
 
 
 def _first_iterate(job: Job, marginals: Marginals, floor: float) -> tuple[Floats, float]:
@@ -123,6 +125,15 @@ def _entropic_attempts(
     last = not newton or is_prescribed(options, run)
     if start is not None:
         yield Attempt(start.v, reg, tuning.CRUDE, 1.0 if last else tuning.START_RATE)
+    if problem.bounded:  # coarse levels know of no bounds, and total variation may have no exact optimum
+        cold = np.zeros(problem.b.size), max(float(options.eta or job.cold_eps), reg)
+        if not last:
+            if options.eta or reg > tuning.BROAD * survey.typical:
+                yield Attempt(*cold, tuning.BROAD_PATIENCE)
+            with suppress(ValueError):
+                yield Attempt(exact(problem), reg)
+        yield Attempt(*cold)
+        return
     if last or options.eta or not options.coarse_start:
         yield Attempt(*_first_iterate(job, marginals, reg), math.inf if last else tuning.BROAD_PATIENCE)
     else:
@@ -149,11 +160,14 @@ def to_tolerance(job: Job, reg: float, tol: float, exact: Callable[[Problem], Fl
     with run.interruptible(tuning.GRACE):
         if (cost := stored(problem.cost, run.threads)) is not problem.cost:
             job = job._replace(problem=problem.part(cost, problem.a, problem.b))
+        if problem.mass is not None and cost.may_forbid(run.threads):
+            exact(problem)  # raises unless so much can move
         if (marginals := _marginals(job)) is None:
-            return empty_answer(problem, reg)
+            return empty_answer(problem, run, reg, tol)
         run.lap("setup")
         for attempt in _entropic_attempts(job, marginals, reg, exact):
-            if rule.succeeds(WholeDual(cost, marginals, run, options, newton), attempt) or run.stop:
+            dual = BoundedDual if problem.bounded else WholeDual
+            if rule.succeeds(dual(job.problem, marginals, run, options, newton), attempt) or run.stop:
                 break
         return refined_if_flat(job.problem, rule.answer(), run, reg, tol)
     return rule.interrupted_answer()
@@ -167,7 +181,7 @@ def to_certified_gap(job: Job, tol: float) -> Answer:
         return bounded_unbalanced(problem, Status.STALLED, None, np.zeros(problem.b.size), run, goal)
 
     def attempt(exact: Answer | None) -> Answer:
-        dual = WholeDual(problem.cost, marginals, run, options, newton)
+        dual = WholeDual(problem, marginals, run, options, newton)
         rule = CertifiedGap(problem, dual, run, options, newton, tol, survey.least, exact or start)
         try:
             first = rule.start_at(exact) if exact else _first_iterate(job, marginals, tuning.SMALLEST_EPS)

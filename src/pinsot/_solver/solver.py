@@ -31,7 +31,8 @@ class Solver:
         """Checks the next problem, and brings the start into its order. The caller's start comes first."""
         start, layout = self._start, self._layout
         order = layout if start is not None and start.listed is not None else None
-        problem = Problem(cost, a, b, settings.threads, settings.unbalanced, settings.mass, order)
+        variation = settings.unbalanced_type == "TV"
+        problem = Problem(cost, a, b, settings.threads, settings.unbalanced, settings.mass, order, variation)
         if settings.warm_start is not None:
             start = inward(checked_start(settings.warm_start, problem.shape), problem.layout)
         elif start is not None and not layout.is_same(problem.layout):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _tuning as tuning
-from pinsot._bounded.entropic import solve_with_entropy
 from pinsot._bounded.exact import solve_with_dummies
 from pinsot._certificate import Candidate, certify, measured
 from pinsot._costs.dense import DenseCost
@@ -172,9 +171,8 @@ def _sharpened(problem: Problem, answer: Answer, settings: Settings, run: Run) -
 
 def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
     """Solves by the fastest way that the settings allow, and notes it in `run.method`."""
-    if settings.bounded:
-        solve = solve_with_dummies if settings.reg is None else solve_with_entropy
-        return solve(problem, settings, run, solve_problem)
+    if problem.bounded and settings.reg is None:
+        return solve_with_dummies(problem, settings, run, solve_problem)
     # Entries may be anything, NaN and the largest float included. The methods check what they rely on.
     with np.errstate(all="ignore"):
         answer = _by_a_shortcut(problem, settings, run) or _by_a_general_method(problem, settings, run)

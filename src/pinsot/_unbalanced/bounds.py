@@ -7,14 +7,12 @@ import math
 import numpy as np
 
 from pinsot import _core
-from pinsot._certificate import Candidate, Tolerance, certify, measured
+from pinsot import _tuning as tuning
+from pinsot._certificate import Candidate, Tolerance, certify, coupling_of, measured
 from pinsot._certificate.objective import (
-    Side,
     balancing_shift,
     dual_objective,
     penalised_answer,
-    sides_of,
-    stranded_potentials,
     sums_of,
 )
 from pinsot._certificate.potentials import completed
@@ -38,35 +36,36 @@ SWEEPS = 2
 IN_BALANCE = 1e-13  # the relative difference of two totals below which a shift would only follow rounding
 
 
-def _or_stranded(side: Side, potentials: Floats) -> Floats:
-    """A penalised node gains nothing beyond that level, and a huge potential would round its neighbours'."""
-    level = stranded_potentials(side.penalty)
-    return np.where(potentials < (np.inf if side.exact else level), potentials, level)
+def _grace(problem: Problem) -> float:
+    """A distance has bounds that need no pass: potentials of zero are feasible, and any pair is allowed."""
+    return tuning.GRACE if problem.cost.is_a_distance else math.inf
 
 
 def _feasible_near(problem: Problem, v: Floats, run: Run) -> tuple[Floats, Floats]:
     """The best u for v, the best shift of both, and then the best v."""
-    rows, columns = sides_of(problem)
+    rows, columns = problem.marginals
     largest = best_u(problem, where_weighted(problem.b, v), run)
-    u = _or_stranded(rows, largest)
+    u = rows.or_stranded(largest)
     shift = balancing_shift(rows, columns, u, v)
     if IN_BALANCE * min(rows.penalty, columns.penalty) < abs(shift) < 1e300:
         u = np.where(largest < np.inf, u + shift, u)
-    return u, _or_stranded(columns, best_v(problem, where_weighted(problem.a, u), run))
+    return u, columns.or_stranded(best_v(problem, where_weighted(problem.a, u), run))
 
 
 def feasible_potentials(problem: Problem, v: Floats, run: Run) -> tuple[Floats, Floats]:
     """Finite potentials near `v` that are feasible for every pair."""
-    columns = sides_of(problem)[1]
+    columns = problem.marginals[1]
     v = np.clip(np.nan_to_num(v), -1e300, 1e300)
     if not columns.exact:
         with np.errstate(divide="ignore", over="ignore"):
             log_shares = np.log(problem.b) - min(columns.log_total(v), math.log(problem.b.sum()))
             v = np.minimum(v, np.maximum(columns.penalty * (log_shares - math.log(NEGLIGIBLE)), -1e300))
-    u, v = _feasible_near(problem, v, run)
-    if dual_objective(problem, u, v) == -math.inf:  # a wild guess
-        u, v = _feasible_near(problem, np.zeros_like(v), run)
-    return completed(problem, where_weighted(problem.a, u), where_weighted(problem.b, v), run)
+    with run.interruptible(_grace(problem)):
+        u, v = _feasible_near(problem, v, run)
+        if dual_objective(problem, u, v) == -math.inf:  # a wild guess
+            u, v = _feasible_near(problem, np.zeros_like(v), run)
+        return completed(problem, where_weighted(problem.a, u), where_weighted(problem.b, v), run)
+    return np.zeros(problem.a.size), np.zeros(problem.b.size)
 
 
 def _usable_flows(problem: Problem, plan: PlanEntries | None) -> _core.Coupling:
@@ -85,26 +84,34 @@ def _usable_flows(problem: Problem, plan: PlanEntries | None) -> _core.Coupling:
 def _reaching_exact_side(
     problem: Problem, flows: _core.Coupling, u: Floats, v: Floats, run: Run
 ) -> _core.Coupling:
-    """Each exact node that has no entry is given its best."""
-    in_rows = sides_of(problem)[0].exact
+    """Each exact node that has no entry is given its best, if there is time to find that."""
+    in_rows = problem.marginals[0].exact
     weights = problem.a if in_rows else problem.b
     empty = weights.copy()
     empty[flows.rows if in_rows else flows.columns] = 0
-    rows, columns, masses, costs = flows.rows, flows.columns, flows.masses, flows.costs
-    if empty.any():
+    if not empty.any():
+        return flows
+    nodes = np.flatnonzero(empty)
+    partners: Indices = np.full(nodes.size, (problem.b if in_rows else problem.a).argmax())
+    with run.interruptible(_grace(problem)):
         more = (
             entries_for_rows(problem, empty, v, 1, run)
             if in_rows
             else entries_for_columns(problem, empty, u, run)
         )
-        owners = rows_of(more.starts)
-        reached, first = np.unique(owners if in_rows else more.columns, return_index=True)
-        if reached.size < np.count_nonzero(empty):
+        owners, others = (rows_of(more.starts), more.columns)[:: 1 if in_rows else -1]
+        reached, first = np.unique(owners, return_index=True)
+        if reached.size < nodes.size:
             require_reachable(problem, run)
             raise problem.overflow()
-        rows, columns = np.append(rows, owners[first]), np.append(columns, more.columns[first])
-        masses, costs = np.append(masses, weights[reached]), np.append(costs, more.values[first])
-    return _core.Coupling(rows, columns, masses, costs, *problem.cost.shape)
+        partners = others[first]
+    rows, columns = (nodes, partners) if in_rows else (partners, nodes)
+    return coupling_of(
+        problem,
+        np.append(flows.rows, rows),
+        np.append(flows.columns, columns),
+        np.append(flows.masses, weights[nodes]),
+    )
 
 
 def _scaled(
@@ -123,7 +130,7 @@ def _best_scaling(problem: Problem, flows: _core.Coupling, u: Floats, v: Floats)
 
     The loop judges errors against the total, but a strong penalty charges each node against its own weight.
     """
-    rows, columns = sides_of(problem)
+    rows, columns = problem.marginals
     steps = [(flows.rows, rows.targets(u)), (flows.columns, columns.targets(v))][:: -1 if rows.exact else 1]
     exact = steps[1:] if rows.exact or columns.exact else []
     plans = [_scaled(flows, each, problem.cost.shape) for each in (exact, SWEEPS * steps)]
@@ -143,7 +150,7 @@ def bounded_unbalanced(
     """True bounds from any `v` and any plan with no repeated entry. It is optimal if it meets `tolerance`."""
     u, v = feasible_potentials(problem, v, run)
     flows = _usable_flows(problem, plan)
-    if any(side.exact for side in sides_of(problem)):
+    if any(side.exact for side in problem.marginals):
         flows = _reaching_exact_side(problem, flows, u, v, run)
     run.lap("pricing")
     candidate = Candidate(_best_scaling(problem, flows, u, v), u, v, feasible=True)

@@ -12,16 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pinsot import _core
+from pinsot import _tuning as tuning
 from pinsot._certificate import Candidate, certify, measured
 from pinsot._certificate.certify import blurring_levels
-from pinsot._certificate.objective import Side, penalised_answer, sides_of, stranded_potentials
+from pinsot._certificate.objective import penalised_answer
 from pinsot._costs.sparse import rows_of, with_more_entries
 from pinsot._model.answer import Answer, Handover
+from pinsot._model.marginal import Marginal
 from pinsot._model.problem import Problem
 from pinsot._model.result import Status
 from pinsot._model.run import Run
 from pinsot._support.types import EPSILON, Floats
-from pinsot._unbalanced.bounds import feasible_potentials
+from pinsot._unbalanced.bounds import bounded_unbalanced, feasible_potentials
 from pinsot._unbalanced.reach import (
     TIGHT,
     best_u,
@@ -52,14 +54,14 @@ class Frame(NamedTuple):
     Under strong penalties, unequal totals move all potentials far from the costs. The shift takes that out.
     """
 
-    rows: Side
-    columns: Side
+    rows: Marginal
+    columns: Marginal
     shift: float
     unit: float
 
 
 def _frame(problem: Problem, shift: float) -> Frame:
-    rows, columns = sides_of(problem)
+    rows, columns = problem.marginals
     a = rows.targets(np.full(problem.a.size, shift))
     b = columns.targets(np.full(problem.b.size, -shift))
     unit = 2.0 ** math.frexp(max(a.sum(), b.sum()))[1]
@@ -70,12 +72,12 @@ def _frame(problem: Problem, shift: float) -> Frame:
             )
             for side, targets in ((rows, a), (columns, b))
         )
-    return Frame(Side(a, rows.penalty), Side(b, columns.penalty), shift, unit)
+    return Frame(Marginal(a, rows.penalty), Marginal(b, columns.penalty), shift, unit)
 
 
 def _common_shift(problem: Problem, costs: _core.Entries) -> float:
     """The shift that gives both sides one total, if it dwarfs the costs."""
-    rows, columns = sides_of(problem)
+    rows, columns = problem.marginals
     totals = _core.total_of(problem.a), _core.total_of(problem.b)
     if not costs.size or abs(totals[0] - totals[1]) <= 8 * EPSILON * totals[0]:
         return 0.0
@@ -123,7 +125,7 @@ def _first_entries(problem: Problem, start: Handover | None, run: Run) -> Listed
     if bare_columns.any():
         listed = _with_more(listed, entries_for_columns(problem, bare_columns, np.zeros(a.size), run))
         bare_rows, bare_columns = unlisted()
-    for side, bare in zip(sides_of(problem), (bare_rows, bare_columns), strict=True):
+    for side, bare in zip(problem.marginals, (bare_rows, bare_columns), strict=True):
         if side.exact and bare.any():
             require_reachable(problem, run)
             raise problem.overflow()
@@ -155,12 +157,12 @@ def _too_heavy() -> ValueError:
 def _released(problem: Problem, frame: Frame, u: Floats, v: Floats, run: Run) -> tuple[Floats, Floats]:
     """Raises the potentials of nodes with no mass to speak of, until each meets an entry."""
     a, b = problem.a, problem.b
-    rows, columns = sides_of(problem)
+    rows, columns = problem.marginals
     free_rows = (a > 0) & (rows.targets(u) / frame.unit < WEIGHTLESS) & (not rows.exact)
     free_columns = (b > 0) & (columns.targets(v) / frame.unit < WEIGHTLESS) & (not columns.exact)
 
-    def raised(side: Side, free: NDArray[np.bool_], own: Floats, largest: Floats, share: float) -> Floats:
-        largest = np.where(largest < np.inf, largest, stranded_potentials(side.penalty))
+    def raised(side: Marginal, free: NDArray[np.bool_], own: Floats, largest: Floats, share: float) -> Floats:
+        largest = np.where(largest < np.inf, largest, side.ceiling)
         with np.errstate(invalid="ignore"):
             return np.where(free & (largest > own), largest - (1 - share) * (largest - own), own)
 
@@ -220,7 +222,11 @@ class _Finish:
         last_pivots = -1
         while True:
             ending = self._optimise(run.seconds_left)
-            violated = self._price()
+            violated = None
+            with run.interruptible(tuning.GRACE / 4):
+                violated = self._price()
+            if violated is None:
+                return Status.TIME_LIMIT
             if ending == Ending.optimal and not violated.size:
                 return Status.OPTIMAL
             if run.stop or ending != Ending.optimal or self.pivots == last_pivots:
@@ -240,7 +246,12 @@ class _Finish:
 
 def finish_unbalanced(problem: Problem, run: Run, start: Handover | None) -> Answer:
     """The optimal plan, on a forest, from any start; or true bounds, if a limit ends the solve."""
-    listed = _first_entries(problem, start, run)
+    listed = None
+    with run.interruptible(tuning.GRACE / 4):
+        listed = _first_entries(problem, start, run)
+    if listed is None:
+        v = np.zeros(problem.b.size) if start is None else start.v
+        return bounded_unbalanced(problem, Status.TIME_LIMIT, None, v, run)
     run.lap("pricing")
     finish = _Finish(problem, _frame(problem, _common_shift(problem, listed.costs)), listed, run)
     status = finish.solve()

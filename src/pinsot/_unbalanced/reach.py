@@ -32,16 +32,15 @@ def where_weighted(weights: Floats, potentials: Floats | float) -> Floats:
 
 def require_reachable(problem: Problem, run: Run) -> None:
     """Raises InfeasibleError if a node that must keep its weight has no entry to one of positive weight."""
-    assert problem.penalties is not None
-    a, b = problem.a, problem.b
-    if max(problem.penalties) < np.inf:
-        return
-    if problem.penalties.rows == np.inf:
+    (rows, columns), a, b = problem.marginals, problem.a, problem.b
+    if rows.exact:
         stranded = (a > 0) & (best_u(problem, where_weighted(b, 0.0), run) == np.inf)
-    else:
+    elif columns.exact:
         stranded = (b > 0) & (best_v(problem, where_weighted(a, 0.0), run) == np.inf)
+    else:
+        return
     if stranded.any():
-        raise problem.unreachable(np.flatnonzero(stranded), in_rows=problem.penalties.rows == np.inf)
+        raise problem.unreachable(np.flatnonzero(stranded), in_rows=rows.exact)
 
 
 def entries_for_rows(problem: Problem, wanted: Floats, v: Floats, keep: int, run: Run) -> _core.Entries:

@@ -13,7 +13,7 @@ import scipy.sparse
 
 from pinsot._verify.arrays import precision
 from pinsot._verify.cycles import check_blurred_parts
-from pinsot._verify.entropic import PROBES, _check_stated_plan
+from pinsot._verify.entropic import PROBES, _check_stated_plan, check_each_node
 from pinsot._verify.figures import DENSE_PLAN_ENTRIES, check_figures, check_sums, distance
 from pinsot._verify.marginals import MARGINAL_TOL, NARROW_MARGINAL_TOL, _read_weights
 from pinsot._verify.numerics import (
@@ -73,18 +73,23 @@ class _Claim:
             for k in np.flatnonzero((side < low) | (side > high))[:1]:
                 yield "potentials", f"{name}[{k}] is {side[k]}, outside [{low}, {high}]"
 
-    def error(self, sums: Pair, *, at_potentials: bool) -> float:
-        """The L1 distance from the sums that the problem allows, or that these potentials do."""
-        error = abs(float(sums[0].sum()) - 1) if self.partial else 0.0
+    def targets(self, sums: Pair, *, at_potentials: bool) -> list[Floats]:
+        """The nearest sums that the problem allows, or that these potentials do."""
+        found = []
         for own, weights, side, low, high in zip(
             sums, self.weights, self.potentials, self.lowest, self.penalties, strict=True
         ):
             may_lack, may_exceed = (
                 (side == high, side == low) if at_potentials else (high < np.inf, low > -np.inf)
             )
-            excess = own - weights
-            error += float(np.abs(excess)[~np.where(excess > 0, may_exceed, may_lack)].sum())
-        return error
+            found.append(np.where(np.where(own > weights, may_exceed, may_lack), own, weights))
+        return found
+
+    def error(self, sums: Pair, *, at_potentials: bool) -> float:
+        """The L1 distance from those."""
+        sides = zip(sums, self.targets(sums, at_potentials=at_potentials), strict=True)
+        error = abs(float(sums[0].sum()) - 1) if self.partial else 0.0
+        return error + sum(float(np.abs(own - wanted).sum()) for own, wanted in sides)
 
     def priced(self, sums: Pair) -> list[tuple[float, float]]:
         """Each finite penalty, and the mass that pays it."""
@@ -124,6 +129,8 @@ def _check_entropic(cost: Reader, claim: _Claim, result: Any, tol: float) -> Fai
         yield "marginals", f"they are off by {error / total:.3g} of the total; tol is {tol:.3g}"
         return
     yield from _check_stated_plan(result, tally, claim.unit, 2 * noise * total)
+    sizes = np.abs(u) + abs(t), v
+    yield from check_each_node(sums, claim.targets(sums, at_potentials=True), sizes, reg, tol, total)
 
     noise += claim.nodes * EPS
     priced, independent = claim.priced(sums), claim.unit * float(a.sum()) * float(b.sum())
@@ -143,6 +150,11 @@ def _check_entropic(cost: Reader, claim: _Claim, result: Any, tol: float) -> Fai
         gap=(value - claim.bound - entropy, value_allowance + bound_allowance),
         marginal_error=(error, 4 * noise * total),
     )
+    bound, own_tol = claim.bound + entropy, max(tol, result.tol or 0) + noise
+    largest = max(np.abs(u[a > 0]).max(), np.abs(v[b > 0]).max())
+    allowed = 2 * own_tol * (abs(bound) + size + (reg + largest) * total) + bound_allowance
+    if not result.value / claim.unit - bound <= allowed:
+        yield "value", f"the result states {result.value}, far above the dual objective {bound * claim.unit}"
 
 
 def _check_exact(cost: Reader, claim: _Claim, result: Any, tol: float | None) -> Failures:

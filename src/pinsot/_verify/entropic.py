@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from pinsot._verify.figures import DENSE_PLAN_ENTRIES, check_figures, check_sums, distance
-from pinsot._verify.marginals import Marginals, Side
+from pinsot._verify.marginals import MARGINAL_TOL, Marginals, Side
 from pinsot._verify.numerics import EPS, INFLATION, MAX_EXPONENT_NOISE, ROUNDING, Failures, Floats, Indices
 from pinsot._verify.reading import Reader
 from pinsot._verify.tallies import EntropicTally
@@ -17,6 +18,7 @@ LOG_RANGE = 50  # in units of reg: what the logarithms of masses can add to a po
 LOG_SPAN = 1500  # in units of reg: the most that they can, for two weights
 UNIT_ROUNDING = 8 * EPS  # a total this close to 1 is meant to be 1
 TOTALS_ROUNDING = 32 * EPS  # of any other: times reg, it is part of the value
+OWN_MISFIT = 0.2  # of a node's own target, or twice the root of tol if that is more
 FLAT = 1e-6  # of reg: with smaller potentials, the value lies in the last digits of the masses
 
 
@@ -70,6 +72,8 @@ def check_entropic(
             for side, mass, nodes in zip((rows, columns), sums, faint, strict=True)
         )
         yield from _check_stated_plan(result, tally, total, 2 * noise * reference + hidden)
+        targets = rows.targets(u), columns.targets(v)
+        yield from check_each_node(sums, targets, (u, v), reg, tol, reference)
     else:
         yield "marginals", f"they are off by {error / reference:.3g} of the total; tol is {tol:.3g}"
 
@@ -110,13 +114,33 @@ def check_entropic(
         gap=(value - bound, value_allowance + bound_allowance),
         marginal_error=(error, 2 * noise * max(reference, moved)),
     )
-    if converged and marginals.balanced:
+    if converged:
         # Where rounding blurs the recomputed plan, the result's own must still meet tol, and so the bound.
-        largest = max(np.abs(u[rows.weights > 0]).max(), np.abs(v[columns.weights > 0]).max())
+        exact = [np.abs(own[side.weights > 0]).max() for side, own in sides if side.exact]
         own_tol = max(tol, result.tol or 0) + ROUNDING * (16 + abs(np.log(total)))
-        allowed = own_tol * largest + times_reg(own_tol) + bound_allowance
+        allowed = own_tol * max(exact, default=0.0) * reference + times_reg(own_tol) + bound_allowance
+        if not marginals.balanced:
+            allowed += 2 * own_tol * (abs(bound) + size + reg * moved)
         if not abs(result.value / total - bound) <= allowed:
             yield "value", f"the result states {result.value}, far from the dual objective {bound * total}"
+
+
+def check_each_node(
+    sums: Sequence[Floats],
+    targets: Sequence[Floats],
+    potentials: Sequence[Floats],
+    reg: float,
+    tol: float,
+    total: float,
+) -> Failures:
+    """A node lighter than tol could be left out unseen, and with it all that it costs to serve."""
+    wanted = np.concatenate(targets)
+    misfits = np.abs(np.concatenate(sums) - wanted)
+    unresolved = 2 * EPS * np.abs(np.concatenate(potentials)) > MAX_EXPONENT_NOISE * reg
+    allowed = max(OWN_MISFIT, 2 * tol**0.5) * wanted + MARGINAL_TOL * total + misfits[unresolved].sum()
+    for k in np.flatnonzero(~(misfits <= allowed))[:1]:
+        node = f"row {k}" if k < sums[0].size else f"column {k - sums[0].size}"
+        yield "marginals", f"{node} misses its target of {wanted[k] / total:.3g} by {misfits[k] / total:.3g}"
 
 
 def _faint_nodes(side: Side, potentials: Floats, reg: float) -> Indices:

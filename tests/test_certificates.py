@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 from test_verify_forgeries import forge
 
 import pinsot
+from pinsot._certificate.certify import blurring_levels
 
 FORMS = {
     "matrix": lambda cost: cost,
@@ -218,13 +219,12 @@ def test_the_entropy_of_a_faint_node_is_no_linear_cost():
     assert solved(cost, None, b, reg=1e94).value_linear == pytest.approx(1.5, rel=1e-9)
 
 
-@pytest.mark.parametrize("gate", [5e13, 1e300])
-def test_a_gate_before_a_few_light_nodes_spoils_none_of_their_pairs(rng, gate):
-    cost, weights = rng.random((600, 600)), np.where(np.arange(600) <= 60, 2.0**-30, 1)
-    cost[:61, 60:] = cost[61:, :60] = gate
-    plan = solved(cost, weights, weights).plan * 2.0**30
-    best = ot.emd2(np.ones(61), np.ones(61), np.c_[cost[:61, :60], np.zeros(61)])
-    assert (plan[:61, :60] * cost[:61, :60]).sum() == pytest.approx(best, rel=1e-9)
+def test_a_blur_is_noticed_in_a_small_part_of_the_plan(rng):
+    nodes, costs = np.arange(100), rng.uniform(0.5, 1, 100)
+    plan = pinsot._core.Coupling(nodes, nodes, np.where(nodes < 3, 1e-9, 1), costs, 100, 100)
+    levels = np.where(nodes < 3, 1e12, 0)
+    assert blurring_levels(plan, costs + levels, -levels) == pytest.approx(np.tile(levels, 2))
+    assert blurring_levels(plan, costs + levels / 1e9, -levels / 1e9) is None
 
 
 @pytest.mark.parametrize("gap", [1e4, 1e7])
@@ -252,3 +252,29 @@ def test_a_gate_spoils_no_other_pair_under_a_penalty(rng, n, gate):
     for part in (np.s_[: n // 2 + 1, : n // 2], np.s_[n // 2 + 1 :, n // 2 :]):
         best = ot.emd2(plan[part].sum(axis=1), plan[part].sum(axis=0), cost[part].copy())
         assert (plan * cost)[part].sum() == pytest.approx(best, rel=1e-11)
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize("marginals", [{}, {"unbalanced": 1e8, "unbalanced_type": "TV"}], ids=str)
+@pytest.mark.parametrize("light", [(0, 1e-10), (3e-11, 1e-10), (1e-10, 3e-11)])
+def test_a_node_lighter_than_tol_is_served_and_paid_for(light, marginals, transposed):
+    cost, (a, b) = np.array([[0, 1e7], [1e7, 0]]), (np.array([weight, 1 - weight]) for weight in light)
+    result = solved(cost, *((b, a) if transposed else (a, b)), reg=1, **marginals)
+    assert result.value_linear == pytest.approx(1e7 * abs(light[0] - light[1]), rel=0.15)
+
+
+def test_verify_refuses_a_plan_that_leaves_out_a_light_node():
+    cost, b = np.array([[0, 1e7], [0, 1e7]]), np.array([1 - 1e-10, 1e-10])
+    result = solved(cost, None, b, reg=1)
+    u, v = result.potentials
+    report = pinsot.verify(cost, None, b, replace(result, potentials=(u, np.array([v[0], 0]))))
+    assert "column 1 misses its target" in report.failures["marginals"]
+
+
+@pytest.mark.parametrize("kind", ["KL", "TV"])
+@pytest.mark.parametrize("penalty", [1e6, 1e10, 1e14])
+def test_a_strong_penalty_does_not_magnify_tol(rng, penalty, kind):
+    cost, weights = rng.random((8, 8)), np.full(8, 1 / 8)
+    plan = ot.sinkhorn(weights, weights, cost, 0.05, stopThr=1e-15, numItermax=10**5)
+    result = solved(cost, reg=0.05, tol=1e-5, unbalanced=penalty, unbalanced_type=kind)
+    assert result.value == pytest.approx((plan * (cost + 0.05 * np.log(64 * plan))).sum(), rel=1e-4)

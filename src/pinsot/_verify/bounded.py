@@ -140,12 +140,13 @@ def _check_entropic(cost: Reader, claim: _Claim, result: Any, tol: float) -> Fai
         claim.bound_rounding + EPS * reg * independent
     ) + noise * reg * moved
     waived = sum(penalty * min(2 * noise * total, amount + tol * total) for penalty, amount in priced)
-    value_allowance = bound_allowance + noise * (size + paid + tally.magnitude) + waived
+    blur = min(tally.blur, 2 * MAX_EXPONENT_NOISE * tally.magnitude)
+    value_allowance = bound_allowance + noise * (size + paid + tally.magnitude) + waived + blur
     yield from check_figures(
         result,
         claim.unit,
         value=(value, value_allowance),
-        value_linear=(tally.linear, noise * tally.magnitude + 4 * EPS * (reg + size)),
+        value_linear=(tally.linear, noise * tally.magnitude + blur + 4 * EPS * (reg + size)),
         lower_bound=(claim.bound + entropy, bound_allowance),
         gap=(value - claim.bound - entropy, value_allowance + bound_allowance),
         marginal_error=(error, 4 * noise * total),

@@ -221,8 +221,8 @@ def out_of_reach(case: Case, reg: float | None, tol: float) -> bool:
         rounding += np.minimum(weights, EPS) @ np.abs(np.concatenate([u, v]))
         rounding += EPS**2 * sum(penalty for penalty in case.unbalanced or () if penalty < np.inf)
         return bool(64 * rounding > tol * paid)
-    if case.unbalanced:  # the targets, too, come from the rounded potentials
-        reg = min(reg, *case.unbalanced)
+    if case.marginals:  # the targets, too, come from the rounded potentials
+        reg = min((reg, *(case.unbalanced or ())))
         if FLOOR_MARGIN * 8 * rounding / reg > tol:
             return True
     # The value may rest on light entries, whose potentials are far larger than the rest.

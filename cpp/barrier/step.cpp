@@ -299,8 +299,6 @@ class Step {
     const Node* columns = plan_.columns.nodes.data();
     const double length = std::min(primal_, dual_);
     const Four least_mu = four(plan_.mu * (1 - length * (1 - settings_.cooling)));
-    const Four hot = four(tuning::kHot * plan_.temperatures[i]);
-    const Four hot_cooling = four(1 - length * (1 - tuning::kHotCooling));
     const Four kept = four(tuning::kLeastKept);
     Four light{}, value{};
     FourIndices used{};
@@ -318,7 +316,6 @@ class Step {
       mass = quad->masses = lesser(greater(mass, four(kLeastStored)), four(tuning::kMostFill) * t.capacity);
       slack = greater(greater(product / (mass + kLeastStored), slack), four(kLeastStored));
       slack = quad->slacks = lesser(slack, four(kMostStored));
-      quad->temperatures *= quad->temperatures > hot ? hot_cooling : four(1);
 
       const Four fill = mass / (t.capacity + kLeastStored);
       light += where(fill < four(plan_.theta), fill);

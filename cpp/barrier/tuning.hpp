@@ -28,10 +28,8 @@ constexpr double kEnteringFill = 0.01;  // more would upset the masses of a cold
 
 // A step
 constexpr double kToBoundary = 0.9;    // of the way to zero, for all but the outliers
-constexpr double kLeastKept = 0.3;     // of a mass or a slack, in one step
+constexpr double kLeastKept = 0.4;     // of a mass or a slack, in one step
 constexpr double kMostFill = 1.5;      // above 1, since a step's marginals are only nearly right
-constexpr double kHot = 4;             // times its row's temperature: a hotter entry cools faster,
-constexpr double kHotCooling = 0.7;    // by this factor
 constexpr double kUsedFill = 0.015;    // a lighter entry closes no cycle that matters
 constexpr double kLeastTarget = 1e-3;  // of its weight, which a penalised node keeps however far out it lies
 constexpr double kTargetGrowth = 3;    // in one step

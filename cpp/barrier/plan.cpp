@@ -101,7 +101,7 @@ double typical_gap(const Buffer<double>& gaps, const double* a, double tied_gap)
 }
 
 // By how much the errors of v exceed the gaps, as the slacks of inherited masses show. Along rays a row's
-// nearest entries nearly tie, and temperatures that followed those would freeze the plan.
+// nearest entries nearly tie, and most inherited ones have far more slack without crossing any gap.
 double error_per_gap(const BarrierStart& start, const Buffer<Node>& rows, const Buffer<double>& gaps,
                      double gap) {
   const Entries& inherited = start.inherited;
@@ -115,7 +115,7 @@ double error_per_gap(const BarrierStart& start, const Buffer<Node>& rows, const 
     }
     if (mass > 0 && excess < kInfinity) ratios.push_back(excess / mass / (gaps[i] > 0 ? gaps[i] : gap));
   }
-  return std::max(median(ratios) / tuning::kUsualError, 1.0);
+  return std::max(median(ratios), 1.0);
 }
 
 }  // namespace
@@ -132,9 +132,8 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
   const Entries& inherited = start.inherited;
   Buffer<double> gaps = measure_rows(start, rows.nodes, threads);
   gap = typical_gap(gaps, start.a, start.tied_gap);
-  const double widening = error_per_gap(start, rows.nodes, gaps, gap);
-  for (double& own : gaps) own *= widening;
-  gap *= widening;
+  error = error_per_gap(start, rows.nodes, gaps, gap);
+  const double far_slack = tuning::kFarSlack * error * error;
   unit = std::ldexp(1.0, std::ilogb(gap));
   const double scale = 1 / unit;
   for (Index j = 0; j < n; ++j) columns.nodes[j].potential = start.v[j];
@@ -158,7 +157,7 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
       const auto put = [&](Index j, double cost, double mass) {
         const double slack = (cost - least - columns.nodes[j].potential) * scale;
         if (std::exchange(seen[j], i) == i || !(slack < kMostStored) || columns.targets[j] == 0) return;
-        if (slack > tuning::kFarSlack * own_gap && mass > 0) {
+        if (slack > far_slack * own_gap && mass > 0) {
           row.push_back({j, cost, m * mass, slack / tuning::kFarFolds, m * mass});
         } else {
           const double kernel = std::exp(-static_cast<float>(std::clamp(slack / temperature, 0.0, 40.0)));

@@ -103,7 +103,8 @@ struct BarrierPlan {
   Index m, n;
   int threads;
   double unit = 1;
-  double gap = 1;  // the typical one, at the start
+  double gap = 1;    // the typical one, at the start
+  double error = 1;  // of the first potentials, in gaps
   double mu = 1;
   double theta;  // the Hessian keeps every entry of at least this fill
   int steps = 0;

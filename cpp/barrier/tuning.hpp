@@ -14,7 +14,6 @@ constexpr double kFarSlack = 2;       // gaps: an inherited entry that is furthe
 constexpr double kFarFolds = 4;       // by which that mass would grow, if its slack vanished
 constexpr double kLeastNear = 0.3;    // of a row's mass: what its nearest entries start with
 constexpr double kInheritance = 0.4;  // the share of the first masses that is inherited, not swept
-constexpr double kUsualError = 1;     // gaps: inherited masses with more slack make the start hotter
 constexpr double kOverrelaxation = 1.5;
 constexpr double kMostFolds = 2;     // of a column's mass, in one sweep
 constexpr double kFirstSlack = 1.8;  // temperatures, of a row's best entry after the sweeps

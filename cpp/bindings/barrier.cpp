@@ -120,6 +120,7 @@ void bind_barrier(py::module_& module) {
              return py::make_tuple(std::move(costs), view_out(values, length(values), owner));
            })
       .def_readonly("mu", &BarrierPlan::mu)
+      .def_readonly("error", &BarrierPlan::error)
       .def_readonly("gap", &BarrierPlan::gap)
       .def_property_readonly("u", potentials(&BarrierPlan::rows))
       .def_property_readonly("v", potentials(&BarrierPlan::columns))

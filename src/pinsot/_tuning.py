@@ -37,6 +37,8 @@ GUESS_ALLOWANCE = 1e-12  # of the total: the imbalance that a finish may drop, i
 
 # The list
 NEAREST = 14  # entries of each row, beside those that it inherits
+LENGTHENING = 0.3  # the power of the potentials' error, in gaps, by which they are more,
+LONGEST = 3.0  # up to this factor
 SPARE = 2.0  # times as many, where that may save a dear pass
 SHORTENING = 0.4  # the power of the sides' ratio by which they are fewer, for each node of the longer side
 FEWEST_NEAREST = 4
@@ -46,9 +48,9 @@ SUPPLIER_FILL = 0.03
 LIGHTEST = 1e-9  # of the mean weight: a lighter node under a penalty is steered as if it were this heavy
 AUDIT_STRIDE = 32  # after a step, one row in this many is priced against the whole cost
 FEWEST_AUDITED = 64  # rows
-STALE = 0.02  # the share of the rows that may be stale
-DEAR_STALE = 0.12  # the same where a pass costs several steps
-ENTERING = 4  # entries of a stale row
+CHEAP_MENDING = (0.02, 4)  # the share of the rows that may be stale, and the entries that each then gains
+DEAR_MENDING = (0.2, 14)  # the same where a pass costs several steps,
+RAYS = 2.0  # as it does once potentials err by this many gaps
 
 # Steps on the list
 HEAT = 0.2  # a row's first temperature, in gaps
@@ -150,7 +152,8 @@ BASIS_NEAREST = 10  # entries of each row on that list
 ABLATIONS: dict[str, dict[str, Any]] = {
     "no sweeps": {"SWEEPS": 0},
     "no suppliers": {"FEWEST_SUPPLIERS": 0},
-    "no audits": {"STALE": 1.0, "DEAR_STALE": 1.0},
+    "no audits": {"CHEAP_MENDING": (1.0, 1), "DEAR_MENDING": (1.0, 1)},
+    "no longer lists along rays": {"LONGEST": 1.0},
     "no breaking of ties": {"TIE_NOISE": 0.0},
     "Jacobi alone": {"JACOBI_STEPS": MOST_CG_STEPS, "TREE_LIKE": -1.0},
 }

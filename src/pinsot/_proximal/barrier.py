@@ -32,6 +32,7 @@ class Guess(NamedTuple):
     v: Floats
     plan: _core.Entries | None = None  # masses that nearly meet the targets, and sum to 1
     heat: float | None = None  # the first temperature in gaps, if v is better than a coarse start's
+    error: float = 1.0  # of the potentials that that level started from, in gaps
     gap: float | None = None  # the typical one of the level that it comes from
 
 
@@ -60,7 +61,9 @@ class Barrier:
         targets = self._first_targets(guess.plan)
         # Most nodes of a much longer side lie well inside one node's share of the other.
         (m, n), ratio = cost.shape, max(cost.shape) / min(cost.shape)
-        rank = round(max(tuning.NEAREST / ratio**tuning.SHORTENING, tuning.FEWEST_NEAREST) * max(n / m, 1))
+        lengthening = min(guess.error**tuning.LENGTHENING, tuning.LONGEST)
+        count = max(tuning.NEAREST * lengthening / ratio**tuning.SHORTENING, tuning.FEWEST_NEAREST)
+        rank = round(count * max(n / m, 1))
         nearest = self._nearest(guess, targets, rank, cold)
         inherited, masses = self._inherited(guess, nearest, targets)
         sweeps = tuning.SWEEPS
@@ -84,9 +87,10 @@ class Barrier:
             run.threads,
         )
         self.tied = self._perturbed = False
-        self._most_stale = tuning.STALE if cost.passes_are_cheap else tuning.DEAR_STALE
+        cheap = cost.passes_are_cheap and guess.error < tuning.RAYS
+        self._most_stale, self._entering = tuning.CHEAP_MENDING if cheap else tuning.DEAR_MENDING
         self._unaided = guess.plan is None
-        self.gap = self._plan.gap
+        self.gap, self.error = self._plan.gap, self._plan.error * lengthening**2
         run.counts["sweeps"] += sweeps
         run.lap("sweep")
 
@@ -212,7 +216,7 @@ class Barrier:
         v = np.where(self._marginals.b > 0, self._plan.v, -np.inf)
         self._run.counts["passes"] += self._share * rows.size / self.cost.shape[0]
         return self.cost.price_rows(
-            rows, v, self._plan.limits(rows), min(tuning.ENTERING, v.size), self._run.threads
+            rows, v, self._plan.limits(rows), min(self._entering, v.size), self._run.threads
         )
 
     def handover(self) -> Handover:

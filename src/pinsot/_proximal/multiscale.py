@@ -130,7 +130,7 @@ def coarse_guess(cost: Cost, marginals: Marginals, run: Run, options: Options, c
         weights = Marginals(
             rows.weights, columns.weights, marginals.penalties if marginals.penalised else None
         )
-        share, gap = coarse.size / cost.size, cold
+        share, gap, error = coarse.size / cost.size, cold, 1.0
         if guess is None:
             coarse = DenseCost(coarse.block(None, None, run.threads))
             vertex = vertex_for(coarse, weights.fixed, None, run, share)
@@ -138,7 +138,7 @@ def coarse_guess(cost: Cost, marginals: Marginals, run: Run, options: Options, c
         if guess is not None:
             level = Barrier(coarse, weights, guess, cold, run, share)
             level.narrow(options)
-            gap, targets = level.gap, level.targets
+            gap, error, targets = level.gap, level.error, level.targets
             vertex = vertex_for(coarse, targets, level.handover(), run, share)
-        guess = _lifted(cost, vertex, (rows, columns), finer, run)._replace(gap=gap)
+        guess = _lifted(cost, vertex, (rows, columns), finer, run)._replace(gap=gap, error=error)
     return guess

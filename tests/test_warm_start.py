@@ -43,6 +43,13 @@ def test_any_start_gives_the_same_value(rng, start, arguments):
     assert_same_answer(problem, STARTS[start](rng, cold), cold, **arguments)
 
 
+@pytest.mark.parametrize("arguments", [{"reg": 0.05}, {"reg": 0.05, "mass": 0.7}, {"finish": False}], ids=str)
+def test_an_exact_start_does_not_make_the_answer_a_vertex(rng, arguments):
+    problem = rng.random((40, 30)), rng.dirichlet([9] * 40), rng.dirichlet([9] * 30)
+    exact, cold = pinsot.solve(*problem, mass=arguments.get("mass")), pinsot.solve(*problem, **arguments)
+    assert assert_same_answer(problem, exact, cold, **arguments).stats["method"] == cold.stats["method"]
+
+
 @pytest.mark.parametrize("kind", ["point_cloud", "grid", "sparse", "zero_weights", "most_huge", "fortran"])
 def test_each_kind_of_cost_takes_a_start_and_leaves_it_alone(rng, kind, method):
     problem = KINDS[kind](rng, 150, 120).problem

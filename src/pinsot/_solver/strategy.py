@@ -187,11 +187,12 @@ def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answ
     run.method = strategy.method
     run.lap("setup")
     guess = None
-    if start is not None and settings.method in (None, "simplex") and not settings.tunes_the_loop:
+    may_skip_the_loop = settings.tol is None and not settings.tunes_the_loop
+    if may_skip_the_loop and start is not None and settings.method in (None, "simplex"):
         if isinstance(earlier := from_earlier_plan(problem, start, run), Answer):
             return earlier
         guess, start = earlier, start._replace(v=earlier.v) if earlier else start
-    left_to_us = settings.method is None and settings.tol is None and not settings.tunes_the_loop
+    left_to_us = may_skip_the_loop and settings.method is None
     if left_to_us and problem.cost.size > tuning.SMALL and (basis := from_tied_entries(problem, run)):
         run.method = "simplex"
         return finish_from(problem, run, basis)

@@ -12,7 +12,6 @@ PYBIND11_MODULE(_core, module, pybind11::mod_gil_not_used()) {
   module.def("set_deadline", &set_deadline);
 
   module.attr("HAS_OPENMP") = has_openmp();
-  module.def("openmp_threads", &openmp_threads);
   module.def("instruction_set", [] { return kernels().name; });
   module.def("choose_instruction_set", [](const std::string& name) { return choose_kernels(name.c_str()); });
   module.def("instruction_sets", [] {

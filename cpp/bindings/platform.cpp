@@ -8,7 +8,6 @@ void bind_platform(py::module_& module) {
   find_main_thread();
   module.def("usable_threads", &usable_threads);
   module.def("set_bound_cores", &set_bound_cores);
-  module.def("runs_on_openmp", &runs_on_openmp);
   module.def("prefer_pool", &prefer_pool);
   module.def("helped_shards", &helped_shards);
 }

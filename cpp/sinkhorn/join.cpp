@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "support/numerics.hpp"
-#include "support/parallel.hpp"
+#include "support/rows.hpp"
 
 namespace pinsot {
 namespace {
@@ -19,15 +19,7 @@ double row_total(const Entries& entries, Index i) {
 // Builds `height` rows by calling fill(i, part) for each.
 template <class Fill>
 Entries by_rows(Index height, Index width, double work, int threads, Fill fill) {
-  const int shards = shard_count(work);
-  std::vector<Entries> parts(shards);
-  parallel_for(shards, threads, [&](int shard) {
-    const Range rows = shard_range(height, shard, shards);
-    Entries part;
-    for (Index i = rows.begin; i < rows.end; part.end_row(), ++i) fill(i, part);
-    parts[shard] = std::move(part);
-  });
-  return stack(parts, width, threads);
+  return build_rows(height, width, work, threads, [&] { return fill; });
 }
 
 }  // namespace

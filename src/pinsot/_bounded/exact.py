@@ -5,8 +5,6 @@ The dummy column takes what the rows do not send, and the dummy row gives what t
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 import scipy.sparse
 
@@ -18,7 +16,6 @@ from pinsot._costs.sparse import rows_of
 from pinsot._costs.survey import Survey
 from pinsot._model.answer import Answer, PlanEntries, WarmStart
 from pinsot._model.problem import Problem, outward_indices
-from pinsot._model.result import Status
 from pinsot._model.run import Run, Whole
 from pinsot._model.settings import Settings
 from pinsot._model.weights import ALLOWANCE
@@ -192,20 +189,3 @@ class Dummies:
 def _by_rows(rows: Indices, columns: Indices, masses: Floats, shape: tuple[int, int]) -> PlanEntries:
     plan = scipy.sparse.csr_array((masses, (rows, columns)), shape=shape)
     return plan.indptr, plan.indices, plan.data
-
-
-def solve_with_dummies(
-    problem: Problem, settings: Settings, run: Run, solve: Callable[[Problem, Settings, Run], Answer]
-) -> Answer:
-    # Entries and penalties range up to the largest float, and a pass reads infinity as a forbidden pair.
-    with np.errstate(all="ignore"):
-        dummies = Dummies(problem, run)
-        outer, run.whole = run.whole, dummies.whole.within(run.whole)
-        try:
-            answer = solve(dummies.balanced, dummies.settings(settings), run)
-        except InfeasibleError as error:
-            if problem.mass is None:
-                raise
-            raise dummies.infeasible(error) from None
-        run.whole = outer
-        return dummies.undo(answer, finished=settings.finish and answer.status is Status.OPTIMAL)

@@ -84,6 +84,15 @@ class Run:
         finally:
             _core.set_deadline(outer - (perf_counter() - start))
 
+    @contextmanager
+    def reduced(self, whole: Whole) -> Iterator[None]:
+        """A block that solves a smaller problem, whose records are to speak of the caller's."""
+        outer, self.whole = self.whole, whole.within(self.whole)
+        try:
+            yield
+        finally:
+            self.whole = outer
+
     @property
     def halted(self) -> bool:
         """The last record asked to stop, so no other may follow."""

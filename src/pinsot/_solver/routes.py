@@ -86,37 +86,6 @@ def _first_iterate(job: Job, marginals: Marginals, floor: float) -> tuple[Floats
     return v, floor if options.eta else max(eps, floor)
 
 
-def _with_second_try(job: Job, attempt: Callable[[Answer | None], Answer | None]) -> Answer:
-    """If the loop breaks down or stalls, it starts again from the exact optimum's potentials.
-
-    Those leave no mass behind a gap, and are no larger than they must be.
-    """
-    problem, run = job.problem, job.run
-    answer = attempt(None)
-    may_retry = job.newton and not is_prescribed(job.options, run)
-    if answer is None or (answer.status is Status.STALLED and may_retry):
-        aside = Run(run.threads, time_limit=run.seconds_left)
-        exact = to_vertex(job._replace(run=aside, options=Options(), newton=True, start=None))
-        run.counts["coarse_pivots"] += aside.counts["pivots"]
-        run.counts["restarts"] += 1
-        run.lap("coarse")
-        notes, run.notes = run.notes, {}
-        second = attempt(exact)
-        if answer is None or (
-            second and (second.status is Status.OPTIMAL or _misfit(second) < _misfit(answer))
-        ):
-            answer = second
-        else:
-            run.notes = notes
-    if answer is None:
-        raise problem.overflow()
-    return answer
-
-
-def _misfit(answer: Answer) -> float:
-    return answer.value - answer.lower_bound
-
-
 def _entropic_attempts(
     job: Job, marginals: Marginals, reg: float, exact: Callable[[Problem], Floats]
 ) -> Iterator[Attempt]:
@@ -174,7 +143,10 @@ def to_tolerance(job: Job, reg: float, tol: float, exact: Callable[[Problem], Fl
 
 
 def to_certified_gap(job: Job, tol: float) -> Answer:
-    """The exact problem, with no finish."""
+    """The exact problem, with no finish. If the loop stalls, it starts again from the optimum's potentials.
+
+    Those leave no mass behind a gap, and are no larger than they must be.
+    """
     problem, survey, run, options, newton, start = job
     if (marginals := _marginals(job)) is None:
         goal = Tolerance(tol, survey.least)
@@ -190,7 +162,20 @@ def to_certified_gap(job: Job, tol: float) -> Answer:
             point = None
         return rule.answer(point, run.stop or Status.STALLED)
 
-    return _with_second_try(job, attempt)
+    first = attempt(None)
+    if first.status is not Status.STALLED or not newton or is_prescribed(options, run):
+        return first
+    aside = Run(run.threads, time_limit=run.seconds_left)
+    exact = to_vertex(job._replace(run=aside, options=Options(), start=None))
+    run.counts["coarse_pivots"] += aside.counts["pivots"]
+    run.counts["restarts"] += 1
+    run.lap("coarse")
+    notes, run.notes = run.notes, {}
+    second = attempt(exact)
+    if second.status is Status.OPTIMAL or second.value - second.lower_bound < first.value - first.lower_bound:
+        return second
+    run.notes = notes
+    return first
 
 
 def _first_guess(job: Job, marginals: Marginals) -> Guess:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pinsot import _tuning as tuning
-from pinsot._bounded.exact import solve_with_dummies
+from pinsot._bounded.exact import Dummies
 from pinsot._certificate import Candidate, certify, measured
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.survey import Survey
@@ -114,18 +114,29 @@ def _through(reduction: Reduction, problem: Problem, settings: Settings, run: Ru
         return _concluded(problem, reduction.undo(None), None, run)
     if settings.warm_start is not None:
         settings = settings._replace(warm_start=reduction.inward(settings.warm_start))
-    outer, run.whole = run.whole, reduction.whole.within(run.whole)
     try:
-        inner = solve_problem(reduction.smaller, settings, run)
+        with run.reduced(reduction.whole):
+            inner = solve_problem(reduction.smaller, settings, run)
     except InfeasibleError:  # the general path names the caller's rows, if they are at fault
         return None
-    finally:
-        run.whole = outer
     if inner.plan is None:
         return bounded_answer(problem, inner.status, None, np.zeros(problem.b.size), run)
     return _concluded(
         problem, reduction.undo(inner), None if inner.status is Status.OPTIMAL else inner.status, run
     )
+
+
+def _with_dummies(problem: Problem, settings: Settings, run: Run) -> Answer:
+    """Bounded marginals, as a balanced problem with a row and a column more."""
+    dummies = Dummies(problem, run)
+    try:
+        with run.reduced(dummies.whole):
+            answer = solve_problem(dummies.balanced, dummies.settings(settings), run)
+    except InfeasibleError as error:
+        if problem.mass is None:
+            raise
+        raise dummies.infeasible(error) from None
+    return dummies.undo(answer, finished=settings.finish and answer.status is Status.OPTIMAL)
 
 
 def _recorded(answer: Answer, run: Run, **notes: str) -> Answer:
@@ -171,10 +182,10 @@ def _sharpened(problem: Problem, answer: Answer, settings: Settings, run: Run) -
 
 def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
     """Solves by the fastest way that the settings allow, and notes it in `run.method`."""
-    if problem.bounded and settings.reg is None:
-        return solve_with_dummies(problem, settings, run, solve_problem)
     # Entries may be anything, NaN and the largest float included. The methods check what they rely on.
     with np.errstate(all="ignore"):
+        if problem.bounded and settings.reg is None:
+            return _with_dummies(problem, settings, run)
         answer = _by_a_shortcut(problem, settings, run) or _by_a_general_method(problem, settings, run)
         return _sharpened(problem, answer, settings, run)
 

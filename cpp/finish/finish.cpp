@@ -18,6 +18,7 @@ constexpr double kPricingSlack = 4 * kEpsilon;
 constexpr double kLargestPotential = DBL_MAX / 4;
 constexpr Offset kEntriesPerNode = 6;  // the most that one pass brings in
 constexpr int kMostRematches = 24;
+constexpr double kNearlyTight = 0x1p-40;  // of the potentials' size: far above a matching's rounding
 
 double tightened(double potential) { return potential - kPricingSlack * std::abs(potential); }
 
@@ -151,7 +152,7 @@ void Finish::open(Pricer& cost) {
 // Adds violated entries to the list, and mends the matching. That is far quicker than pivoting them in.
 void Finish::rematch(const Entries& violated) {
   --rematches_left_;
-  shortlist_ = std::make_shared<Entries>(unite(*shortlist_, violated));
+  shortlist_ = std::make_shared<Entries>(unite(*shortlist_, violated, threads_));
   Buffer<double> potentials = simplex_.potentials();
   const Buffer<Arc> pairs = match(*shortlist_, simplex_.flows(), trusted_drop_, potentials);
   begin(pairs, potentials);
@@ -247,35 +248,43 @@ Finish::Halt Finish::pivot(double deadline) {
       simplex_.lower_deficits(drop_);
       drop_ *= missing() > 0.75 * lacked ? 4 : 2;
     }
-    for (Offset before = -1; before != simplex_.pivots();) {
-      before = simplex_.pivots();
-      simplex_.centre(shares_);
-      offer_listed();
-      if (!simplex_.optimise(deadline, false)) {
-        read_plan();
-        return Halt::kDeadline;
-      }
-    }
+    const bool in_time = optimise_listed(deadline);
     read_plan();
+    if (!in_time) return Halt::kDeadline;
     if (!balanced()) return Halt::kBlocked;
     if (!deflate()) return Halt::kBalanced;
   }
 }
 
-// Offers the violated entries of the shortlist.
-void Finish::offer_listed() {
-  if (!shortlist_) return;
+// Pivots until neither a known arc nor a listed entry can enter, unless the deadline comes first.
+bool Finish::optimise_listed(double deadline) {
+  simplex_.centre(shares_);
+  // A matching leaves long chains of tight entries, along which each pivot hands its rounding to the next.
+  if (offer_listed() > 0 && rematches_left_) offer_listed(kNearlyTight * potential_size());
+  for (;;) {
+    const Offset before = simplex_.pivots();
+    if (!simplex_.optimise(deadline, false)) return false;
+    if (simplex_.pivots() == before) return true;
+    const bool shrunk = simplex_.centre(shares_);
+    if (offer_listed() == 0 && !shrunk) return true;
+  }
+}
+
+// Offers the entries of the shortlist that are violated, or within `margin` of it. Returns their number.
+Offset Finish::offer_listed(double margin) {
+  if (!shortlist_) return 0;
   const Entries& list = *shortlist_;
   const Buffer<double>& p = simplex_.potentials();
   Buffer<double> v(n_);
   for (Index j = 0; j < n_; ++j) v[j] = masses_[m_ + j] ? tightened(-p[m_ + j]) : -kInfinity;
   const Buffer<Arc> violated = parallel_list<Arc>(m_, 1.0 * list.size(), threads_, [&](Index i, auto& found) {
-    const double limit = masses_[i] ? tightened(p[i]) : -kInfinity;
+    const double limit = masses_[i] ? tightened(p[i]) + margin : -kInfinity;
     for (Offset e = list.starts[i], end = list.starts[i + 1]; e < end; ++e)
       if (list.values[e] - v[list.columns[e]] < limit)
         found.push_back({i, m_ + list.columns[e], list.values[e]});
   });
   for (const Arc& arc : violated) offer(arc);
+  return length(violated);
 }
 
 Prices Finish::price_violations(Pricer& cost) {

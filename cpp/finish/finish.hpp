@@ -83,6 +83,7 @@ class Finish {
   template <class LogShare>
   void start(std::shared_ptr<const Entries> shortlist, const double* v, double eps, LogShare log_share);
   void rematch(const Entries& violated);
+  bool optimise_listed(double deadline);
   void open(Pricer& cost);
   void begin(const Buffer<Arc>& forest, const Buffer<double>& potentials);
   void offer(const Arc& arc);
@@ -91,7 +92,7 @@ class Finish {
   Prices price_cut(Pricer& cost);
   Outcome cross_cut(Pricer& cost);
   Offset offer(const Entries& entries);
-  void offer_listed();
+  Offset offer_listed(double margin = 0);
   void read_plan();
   bool deflate();
   double potential_size() const;

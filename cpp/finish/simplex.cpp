@@ -1,5 +1,6 @@
 #include "finish/simplex.hpp"
 
+#include <atomic>
 #include <numeric>
 
 #include "support/parallel.hpp"
@@ -18,6 +19,15 @@ constexpr int kMostCentrings = 24;
 constexpr int kAhead = 16;  // candidates whose potentials are on their way from memory
 constexpr int kStride = 8;
 constexpr int kMostShards = 16;
+constexpr int kPool = 40;  // violated candidates that are priced again for each pivot
+
+double reduced_cost(const Arc& arc, const double* p) { return (arc.cost - p[arc.row]) + p[arc.column]; }
+
+// By the wider slack, so that rounding alone never starts another choice of candidates.
+bool is_violated(const Arc& arc, const double* p) {
+  return reduced_cost(arc, p) <
+         -(kUnsettledSlack * std::abs(p[arc.row]) + kUnsettledSlack * std::abs(p[arc.column]));
+}
 
 }  // namespace
 
@@ -28,7 +38,7 @@ void Simplex::restart(const Forest& forest) {
   nodes_ = slots_;
   candidates_.clear();
   basis_.potentials.rebuild(basis_.tree, {});
-  if (basis_.tree.root > tuning::kCachedNodes) rearrange();
+  arranged_ = basis_.tree.root <= tuning::kCachedNodes;
   publish();
   spare_ = basis_.tree.root / 2;
 }
@@ -62,11 +72,16 @@ void Simplex::publish() {
 
 bool Simplex::optimise(double deadline, bool roughly) {
   const Offset total = length(arcs_), effort = total + basis_.tree.root;  // of choosing candidates
-  for (bool first = true;; first = false) {
+  for (bool first = true; any_violated(); first = false) {
+    if (!std::exchange(arranged_, true)) {
+      rearrange();
+      publish();
+    }
     const Offset violated = choose_candidates();
     if (violated == 0 || (roughly && !first && violated * tuning::kRough < total)) return true;
     scanned_ = 0;
-    Offset left = 64 + total / 20;  // pivots, before the choice is stale
+    pool_.clear();
+    Offset left = 64 + effort / 20;  // pivots, before the choice is stale
     for (Arc* arc; left > 0 && (arc = find_entering()); --left) {
       *arc = basis_.pivot(*arc);  // the arc that left is a candidate in its place
       if (basis_.potentials.worn()) rearrange();
@@ -83,6 +98,19 @@ bool Simplex::optimise(double deadline, bool roughly) {
     if (scanned_ < effort && left > 0 && violated > 4) spare_ = std::min(2 * spare_, total + 1);
     if (scanned_ > 6 * effort) spare_ = spare_ / 2 + 16;
   }
+  return true;
+}
+
+bool Simplex::any_violated() const {
+  std::atomic<bool> found{false};
+  const int shards = shard_count(static_cast<double>(arcs_.size()));
+  parallel_for(shards, threads_, [&](int shard) {
+    const auto begin = arcs_.begin() + length(arcs_) * shard / shards;
+    const auto end = arcs_.begin() + length(arcs_) * (shard + 1) / shards;
+    const auto violated = [p = potentials().data()](const Arc& arc) { return is_violated(arc, p); };
+    if (!found && std::any_of(begin, end, violated)) found = true;
+  });
+  return found;
 }
 
 // Few arcs are violated or close to it, and only those are worth pricing after each pivot. Returns how many
@@ -90,7 +118,6 @@ bool Simplex::optimise(double deadline, bool roughly) {
 Offset Simplex::choose_candidates() {
   const double* p = potentials().data();
   const Arc* arcs = arcs_.data();
-  const auto reduced = [p](const Arc& arc) { return (arc.cost - p[arc.row]) + p[arc.column]; };
   // A compact copy: other cores that read the nodes would take them from the pivots' cache.
   parents_.resize(basis_.tree.root);
   parallel_ranges(basis_.tree.root, basis_.tree.root > tuning::kCachedNodes, threads_, [&](Range slots) {
@@ -109,7 +136,7 @@ Offset Simplex::choose_candidates() {
     Index negative = 0;
     const Offset step = 1 + total / kSample;
     for (Offset k = 0; k < total; k += step)
-      if (!basic(arcs[k])) negative += (sample[count++] = reduced(arcs[k])) < 0;
+      if (!basic(arcs[k])) negative += (sample[count++] = reduced_cost(arcs[k], p)) < 0;
     const Offset wanted = 2 * negative + spare_ / step + 1;
     if (wanted < count) bar = std::max(kth_smallest(sample, count, static_cast<Index>(wanted), scratch), 0.0);
   }
@@ -127,7 +154,7 @@ Offset Simplex::choose_candidates() {
     Offset kept = 0;
     for (Offset k = begin; k < end; ++k) {
       places[near] = k;
-      near += reduced(arcs[k]) <= bar;
+      near += reduced_cost(arcs[k], p) <= bar;
     }
     // Violations come in runs along a row, and one pivot ends a whole run. Striding spreads them out.
     Buffer<Arc> chosen(near);
@@ -135,11 +162,9 @@ Offset Simplex::choose_candidates() {
       for (Offset k = first; k < near; k += kStride) {
         const Arc arc = arcs[places[k]];
         chosen[kept] = {slots_[arc.row], slots_[arc.column], arc.cost};
-        const double rounding =
-            kSettledSlack * std::abs(p[arc.row]) + kSettledSlack * std::abs(p[arc.column]);
         const bool outside = !basic(arc);
         kept += outside;
-        violated += outside & (reduced(arc) < -rounding);
+        violated += outside & is_violated(arc, p);
       }
     }
     chosen.resize(kept);
@@ -155,39 +180,56 @@ Offset Simplex::choose_candidates() {
   return std::accumulate(violations, violations + shards, Offset{0});
 }
 
-// The steepest candidate of the next block that has any.
+// The steepest of the pool, to which the next block of candidates first adds its own steepest.
 Arc* Simplex::find_entering() {
   const Offset total = length(candidates_);
   const bool cached = basis_.tree.root <= tuning::kCachedNodes;
   const Offset block = 8 + static_cast<Offset>((cached ? tuning::kPricingBlock : tuning::kLargePricingBlock) *
                                                std::sqrt(static_cast<double>(total)));
   const double slack = basis_.potentials.settled() ? kSettledSlack : kUnsettledSlack;
+  const auto can_enter = [&](const Arc& arc, double reduced) {
+    return reduced < -(slack * basis_.potentials.size(arc.row) + slack * basis_.potentials.size(arc.column));
+  };
+
+  Offset kept = 0;
+  for (const auto& member : pool_) {
+    Arc* arc = member.second;
+    const double reduced = basis_.reduced_cost(*arc);
+    pool_[kept] = {reduced, arc};
+    kept += can_enter(*arc, reduced);
+  }
+  pool_.resize(kept);
+  double bar = 0;
+  if (kept > kPool) {
+    std::nth_element(pool_.begin(), pool_.begin() + kPool / 2, pool_.end());
+    bar = pool_[kPool / 2].first;
+    pool_.resize(kPool / 2);
+  }
+
   const Arc* last_ahead = candidates_.data() + (cached ? 0 : std::max<Offset>(total - kAhead, 0));
   for (Offset seen = 0; seen < total;) {
     const Offset count = std::min(block, total - cursor_);
-    Arc* steepest = nullptr;
-    double best = 0;
     for (Arc *arc = candidates_.data() + cursor_, *end = arc + count; arc != end; ++arc) {
       if (arc < last_ahead) {
         basis_.potentials.prefetch(arc[kAhead].row);
         basis_.potentials.prefetch(arc[kAhead].column);
       }
       const double reduced = basis_.reduced_cost(*arc);
-      if (__builtin_expect(reduced < best, 0) && reduced < -(slack * basis_.potentials.size(arc->row) +
-                                                             slack * basis_.potentials.size(arc->column))) {
-        best = reduced;
-        steepest = arc;
+      if (__builtin_expect(reduced < bar, 0) && can_enter(*arc, reduced)) {
+        pool_.emplace_back(reduced, arc);
+        if (length(pool_) > kPool) bar = reduced;
       }
     }
     cursor_ = cursor_ + count == total ? 0 : cursor_ + count;
     seen += count;
     scanned_ += count;
-    if (steepest) return steepest;
+    if (!pool_.empty()) return std::min_element(pool_.begin(), pool_.end())->second;
   }
   return nullptr;
 }
 
-void Simplex::centre(const Buffer<double>& weights) {
+bool Simplex::centre(const Buffer<double>& weights) {
+  bool shrunk = false;
   // Each further round removes what rounding left of a large shift, and gains 15 digits.
   for (int round = 0; round < kMostCentrings; ++round) {
     double mean = 0;
@@ -198,8 +240,10 @@ void Simplex::centre(const Buffer<double>& weights) {
     }
     rebuild(-mean);
     publish();
+    shrunk |= std::abs(mean) > 0.5 * size;
     if (std::abs(mean) <= 0.99 * size) break;
   }
+  return shrunk;
 }
 
 void Simplex::shift_parts(const Buffer<double>& shift) {

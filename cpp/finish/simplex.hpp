@@ -29,7 +29,8 @@ class Simplex {
   bool optimise(double deadline, bool roughly);
 
   // Recomputes the potentials along the tree, shifted so that their mean under `weights` is zero.
-  void centre(const Buffer<double>& weights);
+  // Returns whether that made them much smaller, which can uncover violations.
+  bool centre(const Buffer<double>& weights);
 
   // Moves the potentials of each part by shift[its top node].
   void shift_parts(const Buffer<double>& shift);
@@ -55,6 +56,7 @@ class Simplex {
   Offset pivots() const { return pivots_; }
 
  private:
+  bool any_violated() const;
   Offset choose_candidates();
   Arc* find_entering();
   bool has_deficit(Index top) const { return !basis_.tree.nodes[top].up; }
@@ -73,10 +75,12 @@ class Simplex {
   Basis<Mass> basis_;            // its potentials are settled, except within optimise()
   Buffer<Arc> arcs_, candidates_;
   Buffer<Offset> near_;
-  Offset spare_ = 0;  // how many arcs are candidates, beyond twice the violated ones
+  Buffer<std::pair<double, Arc*>> pool_;  // candidates that were violated lately, and by how much
+  Offset spare_ = 0;                      // how many arcs are candidates, beyond twice the violated ones
   Offset cursor_ = 0;
   Offset scanned_ = 0;
   Offset pivots_ = 0;
+  bool arranged_ = false;
   Buffer<Index> parents_;
 };
 

@@ -193,7 +193,7 @@ Buffer<double> BarrierPlan::limits(const Index* asked, Index count) const {
       const Index i = asked[t];
       const auto block =
           std::find_if(blocks.begin(), blocks.end(), [i](const Block& b) { return i < b.rows.end; });
-      double least = rows.nodes[i].potential - tuning::kStaleMargin * mu * temperatures[i] * unit;
+      double least = rows.nodes[i].potential;
       read_row(*block, i, n, [&](const Listed& entry) {
         least = std::min(least, entry.cost - columns.nodes[entry.column].potential);
       });

@@ -20,14 +20,13 @@ constexpr double kFirstSlack = 1.8;  // temperatures, of a row's best entry afte
 constexpr double kTail = 0.2;        // of a row's temperature: the least that an entry has
 
 // Entries that join later
-constexpr double kStaleMargin = 0.5;  // temperatures: a smaller violation is only the noise of the potentials
 constexpr double kLongRow = 32;       // entries: a longer row drops, as it gains more,
 constexpr double kPrunedFill = 0.005;   // those of a lower fill
 constexpr double kEnteringFill = 0.01;  // more would upset the masses of a cold plan
 
 // A step
 constexpr double kToBoundary = 0.9;    // of the way to zero, for all but the outliers
-constexpr double kLeastKept = 0.4;     // of a mass or a slack, in one step
+constexpr double kLeastKept = 0.3;     // of a mass or a slack, in one step
 constexpr double kMostFill = 1.5;      // above 1, since a step's marginals are only nearly right
 constexpr double kUsedFill = 0.015;    // a lighter entry closes no cycle that matters
 constexpr double kLeastTarget = 1e-3;  // of its weight, which a penalised node keeps however far out it lies

@@ -48,8 +48,8 @@ SUPPLIER_FILL = 0.03
 LIGHTEST = 1e-9  # of the mean weight: a lighter node under a penalty is steered as if it were this heavy
 AUDIT_STRIDE = 32  # after a step, one row in this many is priced against the whole cost
 FEWEST_AUDITED = 64  # rows
-CHEAP_MENDING = (0.02, 4)  # the share of the rows that may be stale, and the entries that each then gains
-DEAR_MENDING = (0.2, 14)  # the same where a pass costs several steps,
+CHEAP_MENDING = (0.1, 4)  # the share of the rows that may be stale, and the entries that each then gains
+DEAR_MENDING = (0.6, 14)  # the same where a pass costs several steps,
 RAYS = 2.0  # as it does once potentials err by this many gaps
 
 # Steps on the list

@@ -88,7 +88,8 @@ class Barrier:
         )
         self.tied = self._perturbed = False
         cheap = cost.passes_are_cheap and guess.error < tuning.RAYS
-        self._most_stale, self._entering = tuning.CHEAP_MENDING if cheap else tuning.DEAR_MENDING
+        most_stale, self._entering = tuning.CHEAP_MENDING if cheap else tuning.DEAR_MENDING
+        self._most_stale, self._debt = most_stale / math.sqrt(bulk(cost.shape)), 0.0
         self._unaided = guess.plan is None
         self.gap, self.error = self._plan.gap, self._plan.error * lengthening**2
         run.counts["sweeps"] += sweeps
@@ -207,7 +208,9 @@ class Barrier:
         stride = max(min(tuning.AUDIT_STRIDE, m // tuning.FEWEST_AUDITED), 1)
         rows = np.arange(AUDIT_SHIFT * step % stride, m, stride)
         stale = np.count_nonzero(np.diff(self._violated(rows).starts)) / rows.size
-        if stale > self._most_stale:
+        self._debt += stale
+        if self._debt > self._most_stale:
+            self._debt = 0.0
             self._plan.add(self._violated(np.arange(m)))
         self._run.lap("shortlist")
         return stale

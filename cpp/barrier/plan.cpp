@@ -19,6 +19,10 @@ struct Listed {
 
 float stored(double x) { return static_cast<float>(std::clamp<double>(x, kLeastStored, kMostStored)); }
 
+Quad padding_quad(Index padding) {
+  return Quad{{}, {padding, padding, padding, padding}, Four{}, four(1), Four{}};
+}
+
 // A row that has grown moves to the end of its block.
 void write_row(const Buffer<Listed>& row, Index i, Index padding, Block& block) {
   Block::Span& span = block.spans[i - block.rows.begin];
@@ -27,7 +31,7 @@ void write_row(const Buffer<Listed>& row, Index i, Index padding, Block& block) 
     block.quads.resize(span.end);
   }
   for (Offset first = 0; first < length(row); first += 4) {
-    Quad quad{{}, {padding, padding, padding, padding}, {}, four(1), {}};
+    Quad quad = padding_quad(padding);
     for (int k = 0; k < 4 && first + k < length(row); ++k) {
       const Listed& entry = row[first + k];
       quad.costs[k] = entry.cost;
@@ -118,6 +122,56 @@ double error_per_gap(const BarrierStart& start, const Buffer<Node>& rows, const 
   return std::max(median(ratios), 1.0);
 }
 
+// Appends the row's inherited entries, and then its other nearest. For now `temperatures` holds what each
+// inherits.
+void list_row(const BarrierPlan& plan, const BarrierStart& start, Index i, Buffer<Index>& seen,
+              Block& block) {
+  const Offset first = length(block.quads);
+  const double most = plan.rows.nodes[i].potential + kMostStored * plan.unit;
+  int filled = 4;
+  const auto put = [&](Index j, double cost, double mass) {
+    const Node& column = plan.columns.nodes[j];
+    if (std::exchange(seen[j], i) == i || !(cost - column.potential <= most) || column.target == 0) return;
+    if (filled == 4) {
+      block.quads.push_back(padding_quad(plan.n));
+      filled = 0;
+    }
+    Quad& quad = block.quads.back();
+    quad.costs[filled] = cost;
+    quad.columns[filled] = j;
+    quad.temperatures[filled++] = static_cast<float>(plan.m * mass);
+  };
+  if (plan.rows.targets[i] > 0) {
+    for (Offset e = start.inherited.starts[i]; e < start.inherited.starts[i + 1]; ++e)
+      put(start.inherited.columns[e], start.inherited.values[e], start.masses[e]);
+    for (Offset e = start.nearest.starts[i]; e < start.nearest.starts[i + 1]; ++e)
+      put(start.nearest.columns[e], start.nearest.values[e], 0);
+  }
+  block.spans[i - block.rows.begin] = {first, length(block.quads)};
+}
+
+// Gives a row's near entries an exponential kernel. Far ones keep what they inherit, and are as hot as their
+// slack. For now `slacks` holds those temperatures.
+void weigh_row(const BarrierPlan& plan, Index i, double far_slack, Block& block) {
+  const Node& row = plan.rows.nodes[i];
+  const Node* columns = plan.columns.nodes.data();
+  const Four temperature = four(plan.temperatures[i]);
+  Four near{}, far{};
+  for (Quad *quad = block.begin(i), *end = block.end(i); quad != end; ++quad) {
+    const Four slack = lesser(reduced_costs(*quad, row, columns, 1 / plan.unit), four(kMostStored));
+    const FourIndices is_far = (slack > four(far_slack)) & (quad->temperatures > 0);
+    const Four targets = four_of([&](int k) { return columns[quad->columns[k]].target; });
+    quad->slacks = is_far ? greater(slack / four(tuning::kFarFolds), four(kLeastStored)) : temperature;
+    quad->masses = is_far ? quad->temperatures : -exponential(lesser(-slack / temperature, Four{})) * targets;
+    near += where(~is_far, quad->masses);
+    far += where(is_far, quad->masses);
+  }
+  const double room = std::max<double>(row.target - sum(far), tuning::kLeastNear * row.target);
+  const Four share = four(room / (sum(near) - kLeastStored));
+  for (Quad *quad = block.begin(i), *end = block.end(i); quad != end; ++quad)
+    quad->masses *= quad->masses < 0 ? share : four(1);
+}
+
 }  // namespace
 
 BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
@@ -146,34 +200,13 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
       return entries.starts[range.end] - entries.starts[range.begin];
     };
     block.quads.reserve((count(nearest) + count(inherited)) / 4 + range.end - range.begin);
-    block.spans.assign(range.end - range.begin, {0, 0});
+    block.spans.resize(range.end - range.begin);
     Buffer<Index> seen(n, -1);
-    Buffer<Listed> row;
     for (Index i = range.begin; i < range.end; ++i) {
       const double own_gap = scale * (gaps[i] > 0 ? std::max(gaps[i], tuning::kLeastGap * gap) : gap);
-      const double least = rows.nodes[i].potential;
-      const double temperature = temperatures[i] = stored(start.heat * own_gap);
-      row.clear();
-      const auto put = [&](Index j, double cost, double mass) {
-        const double slack = (cost - least - columns.nodes[j].potential) * scale;
-        if (std::exchange(seen[j], i) == i || !(slack < kMostStored) || columns.targets[j] == 0) return;
-        if (slack > far_slack * own_gap && mass > 0) {
-          row.push_back({j, cost, m * mass, slack / tuning::kFarFolds, m * mass});
-        } else {
-          const double kernel = std::exp(-static_cast<float>(std::clamp(slack / temperature, 0.0, 40.0)));
-          row.push_back({j, cost, -kernel * columns.targets[j], temperature, m * mass});
-        }
-      };
-      for (Offset e = inherited.starts[i]; e < inherited.starts[i + 1] && rows.targets[i] > 0; ++e)
-        put(inherited.columns[e], inherited.values[e], start.masses[e]);
-      for (Offset e = nearest.starts[i]; e < nearest.starts[i + 1] && rows.targets[i] > 0; ++e)
-        put(nearest.columns[e], nearest.values[e], 0);
-      double near = 0;
-      double far = 0;
-      for (const Listed& entry : row) (entry.mass < 0 ? near : far) += entry.mass;
-      const double share = std::max(rows.targets[i] - far, tuning::kLeastNear * rows.targets[i]) / near;
-      for (Listed& entry : row) entry.mass *= entry.mass < 0 ? share : 1;
-      write_row(row, i, n, block);
+      temperatures[i] = stored(start.heat * own_gap);
+      list_row(*this, start, i, seen, block);
+      weigh_row(*this, i, far_slack * own_gap, block);
     }
   });
   sweep_to_interior(*this, start.sweeps);

@@ -196,9 +196,15 @@ class Step {
     Offset count = n - std::count(targets.begin(), targets.end(), 0.0);
     Entries& sample = model_.weights;
     const auto join = [&](const Entries& entries) {
-      for (Index i = 0; i < plan_.m; ++i)
-        for (Offset e = entries.starts[i] + (&entries == &sample); e < entries.starts[i + 1]; ++e)
-          count -= sets.join(sample.columns[sample.starts[i]], entries.columns[e]);
+      for (Index i = 0; i < plan_.m && count > 1; ++i) {
+        if (entries.starts[i] == entries.starts[i + 1]) continue;
+        Index leader = sets.find(sample.columns[sample.starts[i]]);
+        for (Offset e = entries.starts[i]; e < entries.starts[i + 1]; ++e) {
+          if (sets.leads(leader, entries.columns[e]) || !sets.join(leader, entries.columns[e])) continue;
+          --count;
+          leader = sets.find(leader);
+        }
+      }
     };
     Buffer<Index> parts(n + 1, 0);
     const auto name_parts = [&] {
@@ -273,7 +279,7 @@ class Step {
   void choose_lengths() {
     Buffer<float> mass_falls, slack_falls;
     Offset entries = 0;
-    const Index stride = 1 + plan_.m / kSampledRows;
+    const Index stride = 1 + plan_.m / std::clamp(plan_.m / 16, kSampledRows / 4, kSampledRows);
     for (const Block& block : plan_.blocks) {
       for (Index i = block.rows.begin + plan_.steps % stride; i < block.rows.end; i += stride) {
         const double du = row_step(i, block.begin(i), block.end(i));

@@ -20,7 +20,7 @@ constexpr double kFirstSlack = 1.8;  // temperatures, of a row's best entry afte
 constexpr double kTail = 0.2;        // of a row's temperature: the least that an entry has
 
 // Entries that join later
-constexpr double kLongRow = 32;       // entries: a longer row drops, as it gains more,
+constexpr double kLongRow = 32;         // entries: a longer row drops, as it gains more,
 constexpr double kPrunedFill = 0.005;   // those of a lower fill
 constexpr double kEnteringFill = 0.01;  // more would upset the masses of a cold plan
 

@@ -56,23 +56,25 @@ class Cuts {
     return left;
   }
 
-  Index cut(Range cell, double* low, double* high) {
+  Index cut(Range cell, double* __restrict low, double* __restrict high) {
     Index* members = order.data();
     double mass = least_weight_ * (cell.end - cell.begin);
-    for (Index t = cell.begin; t < cell.end; ++t) mass += weights_[members[t]];
+    const Index dimension = points_.dimension;
+    std::fill_n(low, dimension, kInfinity);
+    std::fill_n(high, dimension, -kInfinity);
+    for (Index t = cell.begin; t < cell.end; ++t) {
+      mass += weights_[members[t]];
+      const double* point = points_[members[t]];
+      for (Index k = 0; k < dimension; ++k) {
+        low[k] = point[k] < low[k] ? point[k] : low[k];
+        high[k] = point[k] > high[k] ? point[k] : high[k];
+      }
+    }
     double squares = 0;
     Index axis = 0;
-    for (Index k = 0; k < points_.dimension; ++k) {
-      double least = kInfinity;
-      double most = -kInfinity;
-      for (Index t = cell.begin; t < cell.end; ++t) {
-        least = std::min(least, points_[members[t]][k]);
-        most = std::max(most, points_[members[t]][k]);
-      }
-      low[k] = least;
-      high[k] = most;
-      squares += (most - least) * (most - least);
-      if (most - least > high[axis] - low[axis]) axis = k;
+    for (Index k = 0; k < dimension; ++k) {
+      squares += (high[k] - low[k]) * (high[k] - low[k]);
+      if (high[k] - low[k] > high[axis] - low[axis]) axis = k;
     }
     const double midpoint = low[axis] / 2 + high[axis] / 2;
     Index middle = cell.begin;
@@ -118,8 +120,10 @@ Group group_of(const Points& points, const double* weights, const Index* first, 
   Group group{*first, 0, 0};
   centre.assign(points.dimension, 0.0);
   for (const Index* i = first; i != end; ++i) group.weight += weights[*i];
-  for (const Index* i = first; i != end; ++i)
-    for (Index k = 0; k < points.dimension; ++k) centre[k] += weights[*i] / group.weight * points[*i][k];
+  for (const Index* i = first; i != end; ++i) {
+    const double share = weights[*i] / group.weight;
+    for (Index k = 0; k < points.dimension; ++k) centre[k] += share * points[*i][k];
+  }
   double nearest = kInfinity;
   for (const Index* i = first; i != end; ++i) {
     double distance = 0;

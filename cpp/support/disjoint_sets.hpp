@@ -16,6 +16,9 @@ class DisjointSets {
     return top;
   }
 
+  // A quick test, which may miss a node of that set.
+  bool leads(Index leader, Index node) const { return leader_[node] == leader; }
+
   Index size(Index leader) const { return -leader_[leader]; }
 
   // Returns false if they were in one set already.

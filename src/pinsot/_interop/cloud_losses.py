@@ -69,7 +69,7 @@ class Divergence(CloudValue):
         distinct: dict[bytes, Problem] = {}
 
         def key_of(points: Floats, weights: Floats) -> bytes:
-            key = points.tobytes() + weights.tobytes()
+            key = points.tobytes() + weights.tobytes() if len(problems) > 1 else bytes(len(distinct))
             if key not in distinct:
                 distinct[key] = self._cost(points, None), weights, weights
             return key
@@ -97,7 +97,8 @@ class Divergence(CloudValue):
             own_wanted = [0] if 2 + side not in wanted else [0, 2] if symmetric else [0, 2, 3]
             as_a, as_b, as_x, as_y = super()._gradients(own, own_problem, own_wanted)
             in_weights.append((-in_totals if side else in_totals) - (as_a + as_b) / 2)
-            gradients[2 + side] -= as_x if symmetric else (as_x + as_y) / 2
+            if 2 + side in wanted:
+                gradients[2 + side] -= as_x if symmetric else (as_x + as_y) / 2
         for side, gradient in enumerate(result.sides.pull_back(*in_weights)):
             gradients[side] += gradient
         return gradients

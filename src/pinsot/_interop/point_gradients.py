@@ -126,26 +126,36 @@ class _EntropicSums(_Sums):
 
     def _centred(self, rows: Indices, columns: Indices) -> tuple[Floats, Floats]:
         """The points from the first of the rows, so that products of them keep their digits."""
-        x = self.x[rows]
-        return x - x[0], self.y.take(columns, axis=0) - x[0]
+        x, y = self.x.take(rows, axis=0), self.y.take(columns, axis=0)
+        x -= self.x[rows[0]]
+        y -= self.x[rows[0]]
+        return x, y
 
     def _add_differences(
         self, rows: Indices, columns: Indices, x: Floats, y: Floats, weights: Floats
     ) -> None:
-        """Adds ``weights_ij (x_i - y_j)``."""
-        self.in_x[rows] += x * weights.sum(axis=1)[:, None] - weights @ y
+        """Adds ``weights_ij (x_i - y_j)``. It overwrites x and y, since copies are as dear as a product."""
+        sides = [(self.in_x, rows, x, weights @ y, weights.sum(axis=1))]
         if self.wants_y:
-            self.in_y[columns] += y * weights.sum(axis=0)[:, None] - weights.T @ x
+            sides.append((self.in_y, columns, y, weights.T @ x, weights.sum(axis=0)))
+        for gradient, nodes, points, pulls, sums in sides:
+            points *= sums[:, None]
+            points -= pulls
+            gradient[nodes] += points
 
     def _add_squared(self, rows: Indices, columns: Indices) -> None:
         x, y = self._centred(rows, columns)
-        left = np.column_stack([2 * x, self.f[rows] - np.einsum("id,id->i", x, x), np.ones(len(x))])
-        right = np.column_stack([y, np.ones(len(y)), self.g[columns] - np.einsum("jd,jd->j", y, y)])
-        if np.abs(left[:, :-2]).max() ** 2 > self.reg / NEAR:  # rows so far apart that a product would round
+        squares = np.einsum("id,id->i", x, x)
+        if squares.max() > self.reg / NEAR:  # rows so far apart that a product would round
             masses = self._masses(rows, columns, cdist(x, y, "sqeuclidean"))
         else:
-            masses = _exp((left / self.reg) @ right.T)
-        self._add_differences(rows, columns, x, y, 2 * masses)
+            exponents = x @ y.T
+            exponents += (self.f[rows] - squares)[:, None] / 2
+            exponents += (self.g[columns] - np.einsum("jd,jd->j", y, y)) / 2
+            exponents *= 2 / self.reg
+            masses = _exp(exponents)
+        masses *= 2
+        self._add_differences(rows, columns, x, y, masses)
 
     def _add_radial(self, rows: Indices, columns: Indices) -> None:
         """For any function of the squared distance."""
@@ -204,13 +214,17 @@ def _entropic_sums(
         sums.add_rows(rows, columns, checkpoint)
         return sums
 
-    in_x, in_y = np.zeros(x.shape), np.zeros(y.shape)
-    threads = resolve_threads(None)
+    threads, whole = resolve_threads(None), None
     for start in range(0, len(parts), threads):  # so that few parts' sums are held at once
         for sums in map_on_threads(of_part, parts[start : start + threads], threads):
-            in_x += sums.total * sums.in_x
-            in_y += sums.total * sums.in_y
-    return in_x, in_y
+            if whole is None:
+                whole = sums
+            else:
+                whole.in_x += sums.in_x
+                whole.in_y += sums.in_y
+    assert whole is not None
+    whole.in_x *= whole.total
+    return whole.in_x, whole.total * whole.in_y if wants_y else whole.in_y
 
 
 def _plan_sums(

@@ -7,24 +7,32 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 import pinsot
 
 from .figures import Row
 from .harness import Entry, WrongAnswer, certify, race, seconds_columns
-from .problems import Clouds
 from .suite import Config
 
 LOOSE_TOL = 1e-4
 SCALING = 0.9  # geomloss's fall of the blur in one step
 
 
-def _reference(p: Clouds, reg: float) -> tuple[float, np.ndarray]:
+class Pair:
+    """Two clouds, with the matrices between them and within each, which all their rows share."""
+
+    def __init__(self, x: np.ndarray, y: np.ndarray) -> None:
+        self.x, self.y, self.sides = x, y, ((x, y), (x, x), (y, y))
+        self.costs = [cdist(*sides, "sqeuclidean") for sides in self.sides]
+
+
+def _reference(p: Pair, reg: float) -> tuple[float, np.ndarray]:
     """The value and its gradient in x, from three verified solves and their dense plans."""
     results = []
-    for sides in ((p.x, p.y), (p.x, p.x), (p.y, p.y)):
-        results.append(pinsot.solve(cloud := pinsot.PointCloud(*sides), reg=reg))
-        certify(cloud, None, None, results[-1])
+    for sides, cost in zip(p.sides, p.costs, strict=True):
+        results.append(pinsot.solve(pinsot.PointCloud(*sides), reg=reg))
+        certify(cost, None, None, results[-1])
     across, within, others = results
     return across.value - (within.value + others.value) / 2, 2 * (within.plan @ p.x - across.plan @ p.y)
 
@@ -36,12 +44,12 @@ def _with_gradient(loss: Callable[..., Any], x: Any, y: Any) -> tuple[float, np.
     return value.item(), x.grad.numpy()
 
 
-def row(config: Config, p: Clouds, share: float) -> Row:
+def row(config: Config, p: Pair, share: float) -> Row:
     """For uniform weights, at a reg of this share of the median cost."""
     import torch
     from geomloss import SamplesLoss
 
-    reg = share * float(np.median(p.cost))
+    reg = share * float(np.median(p.costs[0]))
     value, gradient = _reference(p, reg)
     errors: Row = {}
 

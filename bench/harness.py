@@ -62,6 +62,7 @@ class Solve(Entry):
         self._problem = cost, a, b
         self._field = "value" if "unbalanced" in options else "value_linear"
         self._verified = b""
+        self.certify: Callable[..., None] = certify
 
     def _check(self, result: pinsot.Result) -> float:
         self.result = result
@@ -70,7 +71,7 @@ class Solve(Entry):
         # Repeats give the same bits, and verifying those again would take longer than the solves.
         bits = np.concatenate([[result.value, result.marginal_error], *result.potentials]).tobytes()
         if bits != self._verified:
-            certify(*self._problem, result)
+            self.certify(*self._problem, result)
             self._verified = bits
         return getattr(result, self._field)
 

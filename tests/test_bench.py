@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -23,6 +24,7 @@ pytest.importorskip("resource", reason="the benchmarks cap their peers by forkin
 from bench.__main__ import SUITES
 from bench.harness import Entry, Solve, WrongAnswer, race
 from bench.headline import weaknesses
+from bench.lean import certify_marginals
 from bench.manual import BEGIN, END, UNLISTED, write_manual
 from bench.report import Report
 from bench.runner import report_of, run_rows
@@ -257,3 +259,16 @@ def test_the_check_of_an_inner_solve_passes_only_the_optimum():
         callers.check_inner_solve(
             p.a, p.b, p.cost, other.plan, (other.plan * p.cost).sum(), best.potentials[1]
         )
+
+
+@pytest.mark.parametrize("kind", ["cloud", "grid"])
+def test_the_lean_certificate_agrees_with_verify(rng, kind):
+    cost = pinsot.Grid((5, 6)) if kind == "grid" else pinsot.PointCloud(*rng.random((2, 30, 2)))
+    a, b = rng.dirichlet(np.ones(30), 2)
+    result = pinsot.solve(cost, a, b, reg=0.5)
+    certify_marginals(cost, a, b, result)
+    u, v = result.potentials
+    for forged in (replace(result, potentials=(u + 1e-8, v)), replace(result, value=result.value + 1e-8)):
+        assert not pinsot.verify(cost, a, b, forged)
+        with pytest.raises(WrongAnswer):
+            certify_marginals(cost, a, b, forged)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import cache, lru_cache, partial
 from itertools import product
 from typing import Any
 
@@ -15,15 +15,16 @@ import pinsot
 
 from .. import divergence, plots, problems
 from ..datasets import digits, dotmark_pair
-from ..figures import Row, Rows, crossed
+from ..figures import Figure, Row, Rows, crossed
 from ..harness import Entry, WrongAnswer, alone, capped, versus, work_done
+from ..lean import certify_marginals
 from ..suite import Config, Suite, Target
 
 TOL = 1e-8
 LARGE_TOL = 1e-6
 NO_CAP = 10**8
 PLAIN_FAILS = 1e-4  # the reg at which exp(-C / reg) underflows
-CAP_PER_POINT = 2e-3  # a peer's seconds
+CAP_PER_POINT = 6e-4  # a peer's seconds, and at least one: several times what the targets need
 REST = 0.2  # seconds
 PENALTY = 0.1  # of the largest cost
 OVER_EXACT = "over exact"
@@ -113,30 +114,49 @@ def _dense_row(config: Config, kind: str, n: int, reg: float) -> Row:
     return row | {"marginal error": ours.result.marginal_error} | work_done(ours.result)
 
 
-def _over_exact(config: Config, exact: tuple[Any, ...], problem: tuple[Any, ...], **options: Any) -> Row:
+def _images(config: Config) -> tuple[Any, ...]:
+    side = config.side(SIDE)
+    return pinsot.Grid((side, side)), *dotmark_pair("ClassicImages", side, config.seed, config.data)
+
+
+def _plane(config: Config) -> tuple[Any, ...]:
+    return problems.plane(config.scaled(POINTS["plane"]), config.seed).without_matrix
+
+
+@cache
+def _exact(config: Config, make: Callable[[Config], tuple[Any, ...]]) -> Figure:
+    return alone(config, capped(config, *make(config)))
+
+
+def _over_exact(config: Config, limit: Figure, problem: tuple[Any, ...], **options: Any) -> Row:
     ours = capped(config, *problem, **options)
-    seconds, limit = alone(config, ours), alone(config, capped(config, *exact))
+    ours.certify = certify_marginals
+    seconds = alone(config, ours)
     return {"pinsot, s": seconds, "exact, s": limit, OVER_EXACT: seconds.over(limit)} | work_done(ours.result)
 
 
 def _large_row(config: Config, kind: str, reg: float, tol: float | None) -> Row:
-    plane, p = (problems.plane(config.scaled(POINTS[name]), config.seed) for name in ("plane", kind))
-    axes = slice(1 if kind == "line" else 2)
+    p, axes = problems.plane(config.scaled(POINTS[kind]), config.seed), slice(1 if kind == "line" else 2)
     problem = pinsot.PointCloud(p.x[:, axes], p.y[:, axes]), p.a, p.b
-    return _over_exact(config, plane.without_matrix, problem, reg=reg, tol=tol)
+    return _over_exact(config, _exact(config, _plane), problem, reg=reg, tol=tol)
 
 
 def _image_row(config: Config, blur: float) -> Row:
-    side = config.side(SIDE)
-    problem = pinsot.Grid((side, side)), *dotmark_pair("ClassicImages", side, config.seed, config.data)
-    return _over_exact(config, problem, problem, reg=2 * (blur * side / SIDE) ** 2, tol=LARGE_TOL)
+    reg = 2 * (blur * config.side(SIDE) / SIDE) ** 2
+    return _over_exact(config, _exact(config, _images), _images(config), reg=reg, tol=LARGE_TOL)
+
+
+@lru_cache(maxsize=1)
+def _clouds(config: Config, kind: str, n: int) -> divergence.Pair:
+    if kind == "cells":
+        p = problems.cytometry(n, config.seed, config.data)
+        return divergence.Pair(p.x, p.y)
+    images = np.random.default_rng(config.seed).permutation(digits(config.data)).reshape(-1, 28 * 28) / 255
+    return divergence.Pair(images[:n], images[n : 2 * n])
 
 
 def _divergence_row(config: Config, kind: str, n: int, share: float) -> Row:
-    if kind == "cells":
-        return divergence.row(config, problems.cytometry(n, config.seed, config.data), share)
-    images = np.random.default_rng(config.seed).permutation(digits(config.data)).reshape(-1, 28 * 28) / 255
-    return divergence.row(config, problems.from_points(images[:n], images[n : 2 * n]), share)
+    return divergence.row(config, _clouds(config, kind, n), share)
 
 
 def _digest(rows: Rows) -> Rows:
@@ -172,14 +192,15 @@ def build(config: Config) -> Suite:
         f"magnitude, and `unbalanced` is `plane` under penalties of {PENALTY:g}. The peers are POT's "
         "Sinkhorn and RegOT's two sparse Newton methods, with POT's stabilised and logarithmic methods "
         "where the plain one underflows. The ratio is to the fastest that converges. Each is stopped after "
-        f"{1000 * CAP_PER_POINT:g} s for every 1,000 points. A pause after each turn lets BLAS's "
-        "threads fall asleep. The `large` problems are Gaussian clouds of "
+        f"{1000 * CAP_PER_POINT:g} s for every 1,000 points, or 1 s if that is more. A pause after each turn "
+        "lets BLAS's threads fall asleep. The `large` problems are Gaussian clouds of "
         "20,000 points in the plane and 10,000 on a line, with `reg` in units of the sources' variance. "
         "Their times are also given as multiples of the exact solve in the plane. The `images` are two of "
         "DOTmark's classic ones at 256 x 256, at `tol=1e-6` and `reg = 2 blur^2`, beside their own exact "
-        "solve. A `divergence` has `reg` in units of the median cost. Its time is given in solves between "
-        "its two clouds. Then come the ratio to `geomloss` at `scaling=0.9`, and our time at `tol=1e-4`, "
-        "both with the gradient. The full table has both sides' errors.",
+        "solve. Those two kinds are checked by their marginals and value in plain NumPy, since `verify` "
+        "would take minutes. A `divergence` has `reg` in units of the median cost. Its time is given in "
+        "solves between its two clouds. Then come the ratio to `geomloss` at `scaling=0.9`, and our time at "
+        "`tol=1e-4`, both with the gradient. The full table has both sides' errors.",
         jobs,
         [plots.dots("the fastest peer's time over ours", "ratio")],
         [

@@ -95,16 +95,21 @@ def _beside_pot(config: Config) -> Row:
     return versus(config, Entry(ours, verified), {"POT": Entry(call, value)})
 
 
-def _penalised(config: Config, size: int, dimension: int, penalty: float) -> Row:
+def _penalised(config: Config, size: int, dimension: int, penalty: float, compared: bool = True) -> Row:
     p = gaussians(size, dimension, config.seed)
-    median = float(np.median(cdist(p.x[:1000], p.y[:1000], "sqeuclidean")))
-    return _beside_balanced(config, *p.without_matrix, unbalanced=penalty * median)
+    unbalanced = penalty * float(np.median(cdist(p.x[:1000], p.y[:1000], "sqeuclidean")))
+    if compared:
+        return _beside_balanced(config, *p.without_matrix, unbalanced=unbalanced)
+    ours = capped(config, *p.without_matrix, CAP, unbalanced=unbalanced)
+    return {"pinsot, s": alone(config, ours), **work_done(ours.result)}
 
 
 def build(config: Config) -> Suite:
     large, cells, atlas = (config.scaled(n) for n in (100_000, 30_000, 130_000))
     penalised = {
-        f"{name}/{dimension}-D/{size}/{penalty:g}": partial(_penalised, config, size, dimension, penalty)
+        f"{name}/{dimension}-D/{size}/{penalty:g}": partial(
+            _penalised, config, size, dimension, penalty, name == "KL"
+        )
         for name, size, dimension in (
             ("KL", large, 2),
             ("KL", cells, CELL_DIMENSIONS),
@@ -117,7 +122,7 @@ def build(config: Config) -> Suite:
         f"by outliers. Partial transport moves {MASS:.0%} of the mass, and total variation has the penalty "
         f"that moves about as much. The matching pairs {round(MATCHED * large):,} points in 3-D with "
         f"{large:,}. The KL penalties are in median costs, between Gaussians with no outliers. Each row "
-        "stands beside our balanced solve of two Gaussians of its size and dimension. "
+        "but the atlas's stands beside our balanced solve of two Gaussians of its size and dimension. "
         f"`ot.partial.partial_wasserstein` gets the matrix of {config.size:,} points, and both sides build "
         "the dense plan.",
         {

@@ -143,6 +143,7 @@ WARM_MISFIT = 0.3  # the marginal error up to which an earlier plan can stand fo
 WARM_SLACK = 1.0  # gaps: and the mean reduced cost of its entries
 WARM_HEAT = 2.0  # the first temperature, over the sum of those two
 LEAST_HEAT = 0.01
+WARM_STEPS = 2  # on an assignment: they smooth the potentials, and more would crawl among near ties
 BASIS_MISFIT = 0.02  # the marginal error up to which an earlier plan can be the first basis
 BASIS_SLACK = 0.3  # gaps: and the mean reduced cost of its entries
 BASIS_EPS = 0.003  # gaps: the least temperature of the list that goes with it

@@ -96,9 +96,10 @@ def from_earlier_plan(problem: Problem, start: WarmStart, run: Run) -> Answer | 
             problem, Handover(plan, shares, v, max(slack, tuning.BASIS_EPS) * gap), start.listed, run
         )
     # Errors add up along the paths of a large tree, but not on a side that has not moved.
+    # Where both have moved, each bears about half of the change in a used entry.
     from_u = start.v.copy()
     from_u[plan.columns] = plan.values - start.u[rows_of(plan.starts)]
-    for other in (start.v, from_u):
+    for other in (start.v, from_u, (start.v + from_u) / 2):
         if (other_slack := _slack(problem, plan, other, threads)[0]) < slack:
             v, slack = other, other_slack
     if not slack <= tuning.WARM_SLACK:

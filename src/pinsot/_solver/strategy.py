@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -215,7 +216,10 @@ def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answ
         return finish_near(
             problem, run, warm_potentials(problem.cost, problem.a, problem.b, run, start.u, start.v)
         )
-    job = Job(problem, survey, run, settings.options, strategy.method in ("pins", "newton"), start)
+    options = settings.options
+    if guess is not None and problem.is_assignment():
+        options = replace(options, max_outer=min(options.max_outer or tuning.WARM_STEPS, tuning.WARM_STEPS))
+    job = Job(problem, survey, run, options, strategy.method in ("pins", "newton"), start)
     if settings.tol is None:
         return to_vertex(job, guess)
     if settings.reg is None:

@@ -43,6 +43,8 @@ Finish::Finish(Buffer<double> a, Buffer<double> b, double allowance, int threads
   total_ = std::accumulate(masses_.begin(), masses_.begin() + m_, Mass{0});
   for (Index k = 0; k < m_ + n_; ++k) shares_[k] = 0.5 * masses_[k] / total_;
   tolerated_ = total_ >> 48;
+  added_.width = n_;
+  added_.starts.assign(m_ + 1, 0);
   const auto same = [&](Mass mass) { return mass == masses_[0]; };
   if (m_ == n_ && std::all_of(masses_.begin(), masses_.end(), same)) rematches_left_ = kMostRematches;
 }
@@ -58,7 +60,7 @@ void Finish::start(std::shared_ptr<const Entries> shortlist, const double* v, do
   Buffer<double> potentials(m_ + n_, 0.0), logs(m_ + n_);
   for (Index j = 0; j < n_; ++j)
     if (std::abs(v[j]) < kLargestPotential) potentials[m_ + j] = -v[j];
-  if (rematches_left_) return begin(match(costs, {}, trusted_drop_, potentials), potentials);
+  if (rematches_left_) return begin_matched({}, potentials);
 
   // In terms of log(X_ij / min(a_i, b_j)).
   for (Index k = 0; k < m_ + n_; ++k) logs[k] = std::log(static_cast<float>(2 * shares_[k]));
@@ -78,6 +80,7 @@ void Finish::start(std::shared_ptr<const Entries> shortlist, const double* v, do
         }
         if (std::abs(least) < kLargestPotential) potentials[i] = least;
       });
+  simplex_.reserve(likely.size() + likely.size() / 4);
   for (const Arc& arc : likely) offer(arc);
   begin(heaviest_forest(likely, m_ + n_), potentials);
 }
@@ -102,6 +105,11 @@ void Finish::begin(const Buffer<Arc>& forest, const Buffer<double>& potentials) 
   simplex_.restart(build_start(forest, m_, masses_, potentials));
   simplex_.lower_deficits(drop_);
   opened_ = true;
+}
+
+void Finish::begin_matched(const Buffer<Flow>& earlier, Buffer<double>& potentials) {
+  const Buffer<Arc> pairs = match({shortlist_.get(), &added_}, earlier, trusted_drop_, potentials, threads_);
+  begin(pairs, potentials);
 }
 
 void Finish::start_from_potentials(const double* v) { v_.assign(v, v + n_), guessed_ = true; }
@@ -146,16 +154,15 @@ void Finish::open(Pricer& cost) {
     return begin({}, potentials);
   }
   shortlist_ = std::make_shared<Entries>(std::move(prices.entries));
-  begin(match(*shortlist_, {}, trusted_drop_, potentials), potentials);
+  begin_matched({}, potentials);
 }
 
 // Adds violated entries to the list, and mends the matching. That is far quicker than pivoting them in.
 void Finish::rematch(const Entries& violated) {
   --rematches_left_;
-  shortlist_ = std::make_shared<Entries>(unite(*shortlist_, violated, threads_));
+  added_ = unite(added_, violated, threads_);
   Buffer<double> potentials = simplex_.potentials();
-  const Buffer<Arc> pairs = match(*shortlist_, simplex_.flows(), trusted_drop_, potentials);
-  begin(pairs, potentials);
+  begin_matched(simplex_.flows(), potentials);
 }
 
 void Finish::suggest(const Entries& entries) {
@@ -273,16 +280,17 @@ bool Finish::optimise_listed(double deadline) {
 // Offers the entries of the shortlist that are violated, or within `margin` of it. Returns their number.
 Offset Finish::offer_listed(double margin) {
   if (!shortlist_) return 0;
-  const Entries& list = *shortlist_;
   const Buffer<double>& p = simplex_.potentials();
   Buffer<double> v(n_);
   for (Index j = 0; j < n_; ++j) v[j] = masses_[m_ + j] ? tightened(-p[m_ + j]) : -kInfinity;
-  const Buffer<Arc> violated = parallel_list<Arc>(m_, 1.0 * list.size(), threads_, [&](Index i, auto& found) {
-    const double limit = masses_[i] ? tightened(p[i]) + margin : -kInfinity;
-    for (Offset e = list.starts[i], end = list.starts[i + 1]; e < end; ++e)
-      if (list.values[e] - v[list.columns[e]] < limit)
-        found.push_back({i, m_ + list.columns[e], list.values[e]});
-  });
+  const Buffer<Arc> violated =
+      parallel_list<Arc>(m_, 1.0 * shortlist_->size(), threads_, [&](Index i, auto& found) {
+        const double limit = masses_[i] ? tightened(p[i]) + margin : -kInfinity;
+        for (const Entries* list : Lists{shortlist_.get(), &added_})
+          for (Offset e = list->starts[i], end = list->starts[i + 1]; e < end; ++e)
+            if (list->values[e] - v[list->columns[e]] < limit)
+              found.push_back({i, m_ + list->columns[e], list->values[e]});
+      });
   for (const Arc& arc : violated) offer(arc);
   return length(violated);
 }

@@ -82,6 +82,7 @@ class Finish {
 
   template <class LogShare>
   void start(std::shared_ptr<const Entries> shortlist, const double* v, double eps, LogShare log_share);
+  void begin_matched(const Buffer<Flow>& earlier, Buffer<double>& potentials);
   void rematch(const Entries& violated);
   bool optimise_listed(double deadline);
   void open(Pricer& cost);
@@ -113,6 +114,7 @@ class Finish {
   std::shared_ptr<const Entries> shortlist_;
   int rematches_left_ = 0;  // positive while an assignment problem is solved by matching
   Mass last_missing_ = 0;   // after the last matching
+  Entries added_;           // to the shortlist, for matchings
   Entries unmatched_;       // what the last pass found for the next matching
   bool opened_ = false;
   bool guessed_ = false;

@@ -15,6 +15,7 @@ using Node = Tree::Node;
 // add a rounding.
 constexpr double kSettledSlack = 1.5 * kEpsilon;
 constexpr double kUnsettledSlack = 2.5 * kEpsilon;
+constexpr double kCentred = 0x1p-10;  // a mean that is not worth removing, over the potentials' size
 constexpr int kMostCentrings = 24;
 constexpr int kAhead = 16;  // candidates whose potentials are on their way from memory
 constexpr int kStride = 8;
@@ -37,10 +38,13 @@ void Simplex::restart(const Forest& forest) {
   std::iota(slots_.begin(), slots_.end(), 0);
   nodes_ = slots_;
   candidates_.clear();
+  // A matching comes with few arcs, and may need no pivots.
+  arranged_ = basis_.tree.root <= tuning::kCachedNodes || length(arcs_) > m_;
+  if (arranged_ && basis_.tree.root > tuning::kCachedNodes) renumber(basis_.tree.arrange());
   basis_.potentials.rebuild(basis_.tree, {});
-  arranged_ = basis_.tree.root <= tuning::kCachedNodes;
+  pivots_when_rebuilt_ = pivots_;
   publish();
-  spare_ = basis_.tree.root / 2;
+  spare_ = basis_.tree.root / tuning::kNodesPerSpare;
 }
 
 // Rebuilds the potentials. A tree too large for the cache is first laid out anew, since pivots walk its
@@ -48,12 +52,9 @@ void Simplex::restart(const Forest& forest) {
 void Simplex::rearrange() {
   if (basis_.tree.root > tuning::kCachedNodes) {
     const Buffer<Index> places = basis_.tree.arrange();
-    const Buffer<Index> old_nodes = nodes_;
     parallel_for(2, threads_, [&](int job) {
       if (job == 0) {
-        for (Index slot = 0; slot < basis_.tree.root; ++slot) nodes_[places[slot]] = old_nodes[slot];
-        for (Index& slot : slots_) slot = places[slot];
-        for (Arc& arc : candidates_) arc = {places[arc.row], places[arc.column], arc.cost};
+        renumber(places);
       } else {
         rebuild();
       }
@@ -63,7 +64,17 @@ void Simplex::rearrange() {
   rebuild();
 }
 
+void Simplex::renumber(const Buffer<Index>& places) {
+  const Buffer<Index> old_nodes = nodes_;
+  for (Index slot = 0; slot < basis_.tree.root; ++slot) nodes_[places[slot]] = old_nodes[slot];
+  for (Index& slot : slots_) slot = places[slot];
+  for (Arc& arc : candidates_) arc = {places[arc.row], places[arc.column], arc.cost};
+}
+
 void Simplex::publish() {
+  imbalance_ = {0, 0};
+  for (Index top = basis_.tree.next[basis_.tree.root]; top != basis_.tree.root; top = basis_.tree.after(top))
+    (has_deficit(top) ? imbalance_.deficit : imbalance_.excess) += basis_.tree.nodes[top].flow;
   published_.resize(slots_.size());
   parallel_ranges(basis_.tree.root + 1, 0.5, threads_, [&](Range range) {
     for (Index k = range.begin; k < range.end; ++k) published_[k] = basis_.potentials.level(slots_[k]);
@@ -72,13 +83,13 @@ void Simplex::publish() {
 
 bool Simplex::optimise(double deadline, bool roughly) {
   const Offset total = length(arcs_), effort = total + basis_.tree.root;  // of choosing candidates
-  for (bool first = true; any_violated(); first = false) {
+  for (Offset few = 0; more_violated_than(few); few = roughly ? total / tuning::kRough : 0) {
     if (!std::exchange(arranged_, true)) {
       rearrange();
       publish();
     }
     const Offset violated = choose_candidates();
-    if (violated == 0 || (roughly && !first && violated * tuning::kRough < total)) return true;
+    if (violated == 0) return true;
     scanned_ = 0;
     pool_.clear();
     Offset left = 64 + effort / 20;  // pivots, before the choice is stale
@@ -101,16 +112,16 @@ bool Simplex::optimise(double deadline, bool roughly) {
   return true;
 }
 
-bool Simplex::any_violated() const {
-  std::atomic<bool> found{false};
+bool Simplex::more_violated_than(Offset few) const {
+  std::atomic<Offset> found{0};
   const int shards = shard_count(static_cast<double>(arcs_.size()));
   parallel_for(shards, threads_, [&](int shard) {
     const auto begin = arcs_.begin() + length(arcs_) * shard / shards;
     const auto end = arcs_.begin() + length(arcs_) * (shard + 1) / shards;
     const auto violated = [p = potentials().data()](const Arc& arc) { return is_violated(arc, p); };
-    if (!found && std::any_of(begin, end, violated)) found = true;
+    if (found <= few) found += std::count_if(begin, end, violated);
   });
-  return found;
+  return found > few;
 }
 
 // Few arcs are violated or close to it, and only those are worth pricing after each pivot. Returns how many
@@ -238,6 +249,7 @@ bool Simplex::centre(const Buffer<double>& weights) {
       mean += weights[k] * potentials()[k];
       size += weights[k] * std::abs(potentials()[k]);
     }
+    if (pivots_ == pivots_when_rebuilt_ && std::abs(mean) <= kCentred * size) break;
     rebuild(-mean);
     publish();
     shrunk |= std::abs(mean) > 0.5 * size;
@@ -254,6 +266,7 @@ void Simplex::shift_parts(const Buffer<double>& shift) {
 }
 
 void Simplex::lower_deficits(double drop) {
+  if (imbalance_.deficit == 0) return;
   for (Index top = basis_.tree.next[basis_.tree.root]; top != basis_.tree.root; top = basis_.tree.after(top))
     if (has_deficit(top)) basis_.tree.nodes[top].cost -= drop;
   rebuild();
@@ -273,13 +286,6 @@ Buffer<char> Simplex::lacking() const {
   Buffer<char> lacks;
   for (const Index top : tops()) lacks.push_back(has_deficit(slots_[top]));
   return lacks;
-}
-
-Simplex::Imbalance Simplex::imbalance() const {
-  Imbalance total{0, 0};
-  for (Index top = basis_.tree.next[basis_.tree.root]; top != basis_.tree.root; top = basis_.tree.after(top))
-    (has_deficit(top) ? total.deficit : total.excess) += basis_.tree.nodes[top].flow;
-  return total;
 }
 
 Buffer<Flow> Simplex::flows() const {

@@ -23,6 +23,7 @@ class Simplex {
 
   // Offers an arc for pricing. Its cost is finite. Repeats do no harm.
   void add_arc(const Arc& arc) { arcs_.push_back(arc); }
+  void reserve(std::size_t arcs) { arcs_.reserve(arcs); }
 
   // Pivots until no offered arc can enter, and returns true; or until now() passes the deadline. `roughly`
   // ends once few can enter.
@@ -47,7 +48,7 @@ class Simplex {
   struct Imbalance {
     Mass excess, deficit;
   };
-  Imbalance imbalance() const;
+  Imbalance imbalance() const { return imbalance_; }
 
   // The real arcs that carry flow.
   Buffer<Flow> flows() const;
@@ -56,14 +57,16 @@ class Simplex {
   Offset pivots() const { return pivots_; }
 
  private:
-  bool any_violated() const;
+  bool more_violated_than(Offset few) const;
   Offset choose_candidates();
   Arc* find_entering();
   bool has_deficit(Index top) const { return !basis_.tree.nodes[top].up; }
   void rebuild(double shift = 0) {
     basis_.potentials.rebuild(basis_.tree, basis_.potentials.exact(basis_.tree.root) + shift);
+    pivots_when_rebuilt_ = pivots_;
   }
   void rearrange();
+  void renumber(const Buffer<Index>& places);
   void publish();
 
   Index m_;
@@ -80,7 +83,9 @@ class Simplex {
   Offset cursor_ = 0;
   Offset scanned_ = 0;
   Offset pivots_ = 0;
+  Offset pivots_when_rebuilt_ = 0;
   bool arranged_ = false;
+  Imbalance imbalance_{0, 0};
   Buffer<Index> parents_;
 };
 

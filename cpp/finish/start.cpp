@@ -7,15 +7,23 @@
 namespace pinsot {
 
 Buffer<Arc> heaviest_forest(const Buffer<RankedArc>& arcs, Index node_count) {
+  constexpr Offset kAhead = 16;
   Buffer<Offset> places(kRanks + 1, 0);
   for (const RankedArc& arc : arcs) ++places[arc.rank + 1];
   std::partial_sum(places.begin(), places.end(), places.begin());
-  Buffer<Arc> sorted(arcs.size()), forest;
-  for (const RankedArc& arc : arcs) sorted[places[arc.rank]++] = arc;
+  Buffer<Offset> sorted(arcs.size());
+  for (Offset e = 0; e < length(arcs); ++e) sorted[places[arcs[e].rank]++] = e;
 
   DisjointSets trees(node_count);
-  for (const Arc& arc : sorted)
-    if (trees.join(arc.row, arc.column)) forest.push_back(arc);
+  Buffer<char> chosen(arcs.size(), 0);
+  for (Offset k = 0; k < length(sorted); ++k) {
+    if (k + kAhead < length(sorted)) __builtin_prefetch(&arcs[sorted[k + kAhead]]);
+    chosen[sorted[k]] = trees.join(arcs[sorted[k]].row, arcs[sorted[k]].column);
+  }
+  Buffer<Arc> forest;
+  forest.reserve(node_count);
+  for (Offset e = 0; e < length(arcs); ++e)
+    if (chosen[e]) forest.push_back(arcs[e]);
   return forest;
 }
 

@@ -10,7 +10,7 @@ struct RankedArc : Arc {
 };
 constexpr Index kRanks = 1024;
 
-// The heaviest spanning forest of `arcs` (Kruskal), heaviest first.
+// The heaviest spanning forest of `arcs` (Kruskal), in their own order.
 Buffer<Arc> heaviest_forest(const Buffer<RankedArc>& arcs, Index node_count);
 
 // Sends the nodes' masses along an acyclic set of arcs, from the leaves inward. Where a node runs out the

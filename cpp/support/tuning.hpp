@@ -34,6 +34,7 @@ constexpr double kTrustedDrops = 32;  // times that: how far they may be without
 constexpr int kCachedNodes = 12000;    // a larger tree is laid out anew whenever its potentials are rebuilt
 constexpr double kPricingBlock = 0.2;  // times the root of the candidates' number: those priced for one pivot
 constexpr double kLargePricingBlock = 0.5;  // the same in a larger tree, where a poor pivot costs more
+constexpr int kNodesPerSpare = 5;           // for each candidate that is not yet near a violation, at first
 constexpr int kRough = 1000;                // arcs for each violated one, when a rough solve ends
 constexpr double kPatchPerSide = 0.75;      // a patch's nodes, over the root of all nodes
 constexpr double kMovesPerSide = 8;         // pivots between rebuilds, over the same

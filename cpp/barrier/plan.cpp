@@ -9,8 +9,8 @@ namespace {
 
 constexpr int kMostBlocks = 8;  // each has its own column sums to clear and add
 constexpr Index kSampledGaps = 512;
-constexpr double kGate = 1e4;          // times `tied_gap`: such a gap reaches entries that no plan will use
-constexpr double kTie = 4 * kEpsilon;  // of the terms of a reduced cost
+constexpr double kGate = 1e4;           // times `tied_gap`: such a gap reaches entries that no plan will use
+constexpr double kTie = 64 * kEpsilon;  // of the terms of a reduced cost
 
 struct Listed {
   Index column;
@@ -90,18 +90,11 @@ Buffer<double> measure_rows(const BarrierStart& start, Buffer<Node>& rows, int t
   return gaps;
 }
 
-double median(Buffer<double>& values) {
-  if (values.empty()) return 0;
-  std::nth_element(values.begin(), values.begin() + length(values) / 2, values.end());
-  return values[values.size() / 2];
-}
-
-double typical_gap(const Buffer<double>& gaps, const double* a, double tied_gap) {
+double median_gap(const Buffer<double>& gaps, const double* a) {
   Buffer<double> sample;
   for (Offset i = 0; i < length(gaps); i += 1 + length(gaps) / kSampledGaps)
     if (a[i] > 0) sample.push_back(gaps[i]);
-  const double gap = median(sample);
-  return gap > 1e-300 && gap < kGate * tied_gap ? gap : tied_gap;
+  return median(sample);
 }
 
 // By how much the errors of v exceed the gaps, as the slacks of inherited masses show. Along rays a row's
@@ -185,7 +178,9 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
   const Entries& nearest = start.nearest;
   const Entries& inherited = start.inherited;
   Buffer<double> gaps = measure_rows(start, rows.nodes, threads);
-  gap = typical_gap(gaps, start.a, start.tied_gap);
+  gap = median_gap(gaps, start.a);
+  tied = gap <= 1e-300;
+  if (tied || !(gap < kGate * start.tied_gap)) gap = start.tied_gap;
   error = error_per_gap(start, rows.nodes, gaps, gap);
   const double far_slack = tuning::kFarSlack * error * error;
   unit = std::ldexp(1.0, std::ilogb(gap));

@@ -61,6 +61,13 @@ inline Four capacities(const Quad& quad, const Node& row, const Node* columns) {
   return lesser(four_of([&](int k) { return columns[quad.columns[k]].target; }), four(row.target));
 }
 
+// Zero if there are no values. Reorders them.
+inline double median(Buffer<double>& values) {
+  if (values.empty()) return 0;
+  std::nth_element(values.begin(), values.begin() + length(values) / 2, values.end());
+  return values[values.size() / 2];
+}
+
 // Under a penalty l, a node's target is in proportion to its weight times exp(-potential / l).
 struct Marginal {
   Buffer<Node> nodes;
@@ -103,8 +110,9 @@ struct BarrierPlan {
   Index m, n;
   int threads;
   double unit = 1;
-  double gap = 1;    // the typical one, at the start
-  double error = 1;  // of the first potentials, in gaps
+  double gap = 1;     // the typical one, at the start
+  double error = 1;   // of the first potentials, in gaps
+  bool tied = false;  // most rows had no gap
   double mu = 1;
   double theta;  // the Hessian keeps every entry of at least this fill
   int steps = 0;

@@ -278,6 +278,7 @@ class Step {
 
   void choose_lengths() {
     Buffer<float> mass_falls, slack_falls;
+    Buffer<double> mismatches;
     Offset entries = 0;
     const Index stride = 1 + plan_.m / std::clamp(plan_.m / 16, kSampledRows / 4, kSampledRows);
     for (const Block& block : plan_.blocks) {
@@ -289,12 +290,17 @@ class Step {
           const Four mass_fall = 1 - (t.aim + t.conductance * rise) / (quad->masses + kLeastStored);
           const Four slack_fall = (rise - t.lag) / quad->slacks;
           for (int k = 0; k < 4 && quad->columns[k] < plan_.n; ++k, ++entries) {
+            if (2 * quad->masses[k] > t.capacity[k]) {
+              const double excess = plan_.rows.targets[i] - plan_.columns.targets[quad->columns[k]];
+              mismatches.push_back(std::abs(excess) / t.capacity[k]);
+            }
             if (mass_fall[k] > tuning::kToBoundary) mass_falls.push_back(mass_fall[k]);
             if (slack_fall[k] > tuning::kToBoundary) slack_falls.push_back(slack_fall[k]);
           }
         }
       }
     }
+    mismatch_ = median(mismatches);
     primal_ = step_length(mass_falls, settings_.outliers * entries);
     dual_ = step_length(slack_falls, settings_.outliers * entries);
   }
@@ -355,8 +361,9 @@ class Step {
     double nodes = 0;
     for (const Marginal* side : {&plan_.rows, &plan_.columns})
       nodes += length(side->targets) - std::count(side->targets.begin(), side->targets.end(), 0.0);
-    Progress progress{
-        0, std::accumulate(errors.begin(), errors.end(), 0.0) / plan_.m, -1, (primal_ + dual_) / 2, {}};
+    Progress progress{0,         std::accumulate(errors.begin(), errors.end(), 0.0) / plan_.m,
+                      -1,        (primal_ + dual_) / 2,
+                      mismatch_, {}};
     double light = 0;
     for (const Tally& tally : tallies) {
       progress.value += tally.value * plan_.unit / plan_.m;
@@ -377,6 +384,7 @@ class Step {
   Laplacian model_;
   Buffer<double> right_, row_inverses_;
   double primal_ = 0, dual_ = 0;  // the step lengths
+  double mismatch_ = 0;
 };
 
 }  // namespace

@@ -18,10 +18,11 @@ struct StepSettings {
 };
 
 struct Progress {
-  double value;   // <C, X>
-  double error;   // the L1 error of the column sums
-  double cycles;  // used entries beyond those of a spanning tree, for each node
-  double length;  // of the step, at most 1
+  double value;     // <C, X>
+  double error;     // the L1 error of the column sums
+  double cycles;    // used entries beyond those of a spanning tree, for each node
+  double length;    // of the step, at most 1
+  double mismatch;  // the median relative difference of the weights at the ends of a heavy entry
   Convergence convergence;
 };
 

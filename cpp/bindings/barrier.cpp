@@ -85,6 +85,7 @@ void bind_barrier(py::module_& module) {
       .def_readonly("value", &Progress::value)
       .def_readonly("error", &Progress::error)
       .def_readonly("cycles", &Progress::cycles)
+      .def_readonly("mismatch", &Progress::mismatch)
       .def_readonly("length", &Progress::length)
       .def_readonly("convergence", &Progress::convergence);
   py::class_<BarrierPlan>(module, "BarrierPlan")
@@ -121,6 +122,7 @@ void bind_barrier(py::module_& module) {
            })
       .def_readonly("mu", &BarrierPlan::mu)
       .def_readonly("error", &BarrierPlan::error)
+      .def_readonly("tied", &BarrierPlan::tied)
       .def_readonly("gap", &BarrierPlan::gap)
       .def_property_readonly("u", potentials(&BarrierPlan::rows))
       .def_property_readonly("v", potentials(&BarrierPlan::columns))

@@ -1,5 +1,7 @@
 // With z = y - centre, a node's ceiling is v_j <= level + sum_k (slope_k z_k + curvature_k z_k^2), and also
-// v_j <= top. Any coefficients give a valid bound, since the level is then found from every point.
+// v_j <= top. Any coefficients give a valid bound, since the level is then found from every point. The
+// city-block distance in few dimensions has a level for each slope of signs instead, which makes the bound
+// exact for a box that lies in one orthant.
 #include "simd/tree_kernels.hpp"
 
 #include "simd/curve.hpp"
@@ -39,6 +41,7 @@ struct Geometry {
   static constexpr bool kSquared = kForm == Form::kSquared;
   static constexpr bool kOnCurve = kForm == Form::kPower || kForm == Form::kAngle;
   static constexpr int kRoom = kDimension ? kDimension : kMostTreeDimensions;
+  static constexpr int kOrthants = kForm == Form::kCityblock && kDimension ? 1 << kDimension : 0;
 
   explicit Geometry(const BoxTree& tree)
       : tree(tree), factor(tree.distance.metric == Metric::kCosine ? 0.5 : 1) {}
@@ -79,6 +82,13 @@ class Fit : Geometry<kForm, kDimension> {
   }
 
   void write(double* ceilings) {
+    double* out = ceilings + this->ceilings_at(group_) + lane_;
+    for (int orthant = 0; orthant < Base::kOrthants; ++orthant) {
+      for (int k = 0; k < dimension(); ++k) slope_[k] = orthant >> k & 1 ? 1 : -1;
+      find_level();
+      out[orthant * kFan] = level_;
+    }
+    if (Base::kOrthants) return;
     if (leaves_ == 1) {
       regress<kPanel>(this->panel(first_leaf_), v_ + first_leaf_ * kPanel);
     } else {
@@ -89,7 +99,6 @@ class Fit : Geometry<kForm, kDimension> {
       for (int k = 0; k < dimension(); ++k) slope_[k] = curvature_[k] = 0;
       level_ = top_;
     }
-    double* out = ceilings + this->ceilings_at(group_) + lane_;
     out[kLevel * kFan] = raised(level_);
     out[kTop * kFan] = raised(top_);
     double squares = 1e-300;
@@ -311,6 +320,7 @@ class Search : Geometry<kForm, kDimension> {
     if constexpr (Base::kSquared) return squared_bounds(offset, half, ceilings);
     if constexpr (Base::kOnCurve) return curve_bounds(offset, half, ceilings);
     if constexpr (kForm == Form::kEuclidean) return euclidean_bounds(offset, half, ceilings);
+    if constexpr (Base::kOrthants > 0) return orthant_bounds(offset, half, ceilings);
     return cityblock_bounds(offset, half, ceilings);
   }
 
@@ -418,6 +428,22 @@ class Search : Geometry<kForm, kDimension> {
       flat = fused(magnitude(e), half[k], flat);
     }
     return distance - minimum(sloped, flat);
+  }
+
+  // |y - x| >= s . (y - x) for any signs s. The margin is that of cityblock_bounds, for fewer roundings.
+  Vec orthant_bounds(const Vec* offset, const Vec* half, const double* ceilings) const {
+    Vec bound = splat(-kInf), distance{}, extent{};
+    for (int orthant = 0; orthant < Base::kOrthants; ++orthant) {
+      Vec own = -load(ceilings + orthant * kFan);
+      for (int k = 0; k < dimension(); ++k) own -= orthant >> k & 1 ? offset[k] : -offset[k];
+      bound = maximum(own, bound);
+    }
+    for (int k = 0; k < dimension(); ++k) {
+      distance += maximum(magnitude(offset[k]) - half[k], Vec{});
+      extent += 2 * half[k];
+    }
+    const Vec size = minimum(magnitude(bound), splat(kLargest)) + distance + extent;
+    return bound + kMargin * (extent <= 2 * distance ? size / 4 : -size);
   }
 
   Vec cityblock_bounds(const Vec* offset, const Vec* half, const double* ceilings) const {

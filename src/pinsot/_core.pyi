@@ -106,6 +106,7 @@ class Progress:
     error: float
     cycles: float
     length: float
+    mismatch: float
     convergence: Convergence
 
 class BarrierPlan:
@@ -136,6 +137,8 @@ class BarrierPlan:
     def add(self, more: Entries, /) -> None: ...
     @property
     def error(self) -> float: ...
+    @property
+    def tied(self) -> bool: ...
     def perturb(self, size: float, /) -> None: ...
     def read(self) -> tuple[Entries, Floats]: ...
 

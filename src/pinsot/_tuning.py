@@ -48,7 +48,7 @@ SUPPLIER_FILL = 0.03
 LIGHTEST = 1e-9  # of the mean weight: a lighter node under a penalty is steered as if it were this heavy
 AUDIT_STRIDE = 32  # after a step, one row in this many is priced against the whole cost
 FEWEST_AUDITED = 64  # rows
-CHEAP_MENDING = (0.1, 4)  # the share of the rows that may be stale, and the entries that each then gains
+CHEAP_MENDING = (0.1, 4)  # the stale shares that pay for a pass, and the entries that each stale row gains
 DEAR_MENDING = (0.6, 14)  # the same where a pass costs several steps,
 RAYS = 2.0  # as it does once potentials err by this many gaps
 
@@ -73,6 +73,7 @@ SLOW = 0.2  # and so does this share,
 NEARLY_NARROW = 1.5  # once the cycles are below this, since those of rays fall slowly too,
 COLD = 0.1  # and mu is below this
 FEWEST_TIES = 0.15  # cycles: fewer fall slowly in any case
+LIFTED_TIES = 0.1  # of the cold temperature: stands for the gaps, if lifted potentials leave none
 TIE_NOISE = 3.0  # temperatures, taken off the listed costs to break ties
 SOFTEST_PENALTY = 2.0  # gaps: a weaker penalty is raised to this, and reached as the last level cools
 LEAST_TARGET = 2e-3  # of its weight, for a penalised node
@@ -80,6 +81,8 @@ LEAST_TARGET = 2e-3  # of its weight, for a penalised node
 # The handover to the finish, on a side of CACHED nodes
 CACHED = 4096
 HANDOVER_CYCLES = 1.5
+NEARLY_EQUAL = (1e-5, 0.05)  # the mismatch of paired weights at which the plan is a matching and a small flow
+CYCLES_PER_MU = 5.0  # of that flow, for each node, at a mismatch of 1
 MATCHING_EASE = 2.0  # times as many, on an assignment problem
 SLENDER_GROWTH = 0.25  # the power of the sides' ratio by which the cycles left to the finish fall
 HANDOVER_GAP = 1e-2  # the relative gap at which steps on the whole cost hand over

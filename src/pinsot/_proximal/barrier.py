@@ -6,46 +6,23 @@ Nothing here has to succeed: the finish is correct from any start, and a poor on
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from pinsot import _core
 from pinsot import _tuning as tuning
 from pinsot._costs.base import Cost
-from pinsot._costs.sparse import row_minima, rows_of, with_costs, with_more_entries
+from pinsot._costs.sparse import rows_of, with_costs, with_more_entries
 from pinsot._model.answer import Handover
 from pinsot._model.marginals import Marginals, Targets
 from pinsot._model.options import Options
 from pinsot._model.penalties import Penalties
 from pinsot._model.problem import is_assignment
 from pinsot._model.run import Run
-from pinsot._proximal.dual import BreakdownError, LinearSolver, bulk
-from pinsot._support.types import Floats, Indices
-
-AUDIT_SHIFT = 7  # rows, between one sample and the next
-
-
-class Guess(NamedTuple):
-    """Where a level starts."""
-
-    v: Floats
-    plan: _core.Entries | None = None  # masses that nearly meet the targets, and sum to 1
-    heat: float | None = None  # the first temperature in gaps, if v is better than a coarse start's
-    error: float = 1.0  # of the potentials that that level started from, in gaps
-    gap: float | None = None  # the typical one of the level that it comes from
-
-
-def handover_cycles(shape: tuple[int, int]) -> float:
-    """The cycles that are left to the finish. Its pivots grow dearer with size, and Newton steps do not."""
-    slenderness = min(max(shape) / min(shape), min(shape))  # a pivot through a long row is dear too
-    dearness = bulk(shape) * slenderness**tuning.SLENDER_GROWTH
-    return float(tuning.HANDOVER_CYCLES / dearness)
-
-
-def _fall(last: float, left: float, length: float) -> float:
-    """The share of the `last` cycles that a whole step would have removed."""
-    return (last - left) / (abs(last) + tuning.FEWEST_TIES) / length
+from pinsot._proximal.dual import BreakdownError, LinearSolver
+from pinsot._proximal.narrowing import Narrowing, handover_cycles
+from pinsot._proximal.shortlist import Guess, Shortlist
+from pinsot._support.types import Floats
 
 
 class Barrier:
@@ -59,13 +36,9 @@ class Barrier:
         if not np.abs(guess.v).max() < 1e305:
             raise BreakdownError
         targets = self._first_targets(guess.plan)
-        # Most nodes of a much longer side lie well inside one node's share of the other.
-        (m, n), ratio = cost.shape, max(cost.shape) / min(cost.shape)
-        lengthening = min(guess.error**tuning.LENGTHENING, tuning.LONGEST)
-        count = max(tuning.NEAREST * lengthening / ratio**tuning.SHORTENING, tuning.FEWEST_NEAREST)
-        rank = round(count * max(n / m, 1))
-        nearest = self._nearest(guess, targets, rank, cold)
-        inherited, masses = self._inherited(guess, nearest, targets)
+        self._list = Shortlist(cost, guess, targets, run, share)
+        nearest = self._list.nearest(cold)
+        inherited, masses = self._list.inherited(nearest)
         sweeps = tuning.SWEEPS
         if (hubs := cost.hub_entries()) is not None:
             inherited, masses = with_more_entries(inherited, masses, hubs)
@@ -80,18 +53,15 @@ class Barrier:
             weights,
             targets,
             guess.v,
-            cold,
+            cold * (tuning.LIFTED_TIES if guess.plan else 1),
             guess.heat or tuning.HEAT,
             sweeps,
-            rank,
+            self._list.rank,
             run.threads,
         )
-        self.tied = self._perturbed = False
-        cheap = cost.passes_are_cheap and guess.error < tuning.RAYS
-        most_stale, self._entering = tuning.CHEAP_MENDING if cheap else tuning.DEAR_MENDING
-        self._most_stale, self._debt = most_stale / math.sqrt(bulk(cost.shape)), 0.0
         self._unaided = guess.plan is None
-        self.gap, self.error = self._plan.gap, self._plan.error * lengthening**2
+        self.tied, self._perturbed = self._plan.tied and not self._unaided, False
+        self.gap, self.error = self._plan.gap, self._plan.error * self._list.lengthening**2
         run.counts["sweeps"] += sweeps
         run.lap("sweep")
 
@@ -102,42 +72,6 @@ class Barrier:
         if plan is not None and columns < math.inf:
             b = np.maximum(np.bincount(plan.columns, plan.values, b.size), tuning.LEAST_TARGET * b)
         return a / a.sum(), b / b.sum()
-
-    def _nearest(self, guess: Guess, targets: tuple[Floats, Floats], rank: int, cold: float) -> _core.Entries:
-        (a, b), (m, n), threads = targets, self.cost.shape, self._run.threads
-        count = rank if self.cost.passes_are_cheap or self._share < 1 else round(tuning.SPARE * rank)
-        self._run.counts["passes"] += self._share
-        if guess.plan is None:  # the list must then hold a plan by itself
-            eps = np.full(m, max(cold * (guess.gap is None), tuning.SMALLEST_EPS))
-            return self.cost.shortlist(guess.v, a, b, eps, count, threads)
-        limits = np.where(a > 0, np.inf, -np.inf)
-        return self.cost.price(np.where(b > 0, guess.v, -np.inf), limits, min(count, n), threads).entries
-
-    def _inherited(
-        self, guess: Guess, nearest: _core.Entries, targets: tuple[Floats, Floats]
-    ) -> tuple[_core.Entries, Floats]:
-        """The guess's entries, and the best of each column that few rows list, whose v could rise unseen."""
-        (a, b), (m, n), plan = targets, self.cost.shape, guess.plan
-        plan = plan or _core.Entries(np.zeros(m + 1, np.int64), np.zeros(0, np.intp), np.zeros(0), n)
-        inherited = with_costs(plan, self.cost)
-        lonely = np.flatnonzero(
-            (
-                np.bincount(nearest.columns, minlength=n)
-                < tuning.FEWEST_SUPPLIERS * min(m / n, 1) ** tuning.SHORTENING
-            )
-            & (b > 0)
-        )
-        if not lonely.size:
-            return inherited, plan.values
-        u = row_minima(nearest, guess.v)
-        u[u == np.inf] = -np.inf
-        suppliers = self.cost.price_columns(lonely, u, guess.v, tuning.SUPPLIERS, self._run.threads)
-        self._run.counts["passes"] += self._share * lonely.size / n
-        inherited, masses = with_more_entries(inherited, plan.values, suppliers)
-        new = np.flatnonzero(masses == 0)
-        rows = np.searchsorted(inherited.starts, new, "right") - 1
-        masses[new] = tuning.SUPPLIER_FILL * np.minimum(a[rows], b[inherited.columns[new]])
-        return inherited, masses
 
     @property
     def temperature(self) -> float:
@@ -167,15 +101,14 @@ class Barrier:
         """
         run, plan = self._run, self._plan
         assignment = not self._marginals.penalised and is_assignment(self._marginals.a, self._marginals.b)
-        goal = handover_cycles(self.cost.shape) * (tuning.MATCHING_EASE if assignment else 1)
-        # A factor fills in where rows are long, or where no geometry has given the list short borders.
-        fills_in = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0] or self._unaided
+        rule = Narrowing(handover_cycles(self.cost.shape), assignment, self.tied)
+        # A factor fills in where rows are long, or where ties or a lack of geometry give the list long borders.
+        fills_in = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0] or self._unaided or self.tied
         linear = LinearSolver(options, run, tuning.JACOBI_STEPS * (tuning.JACOBI_PATIENCE if fills_in else 1))
-        cycles, value, stalls, flat = math.inf, math.inf, 0, 0
-        for step in range(min(options.max_outer or tuning.MOST_STEPS, tuning.MOST_STEPS)):
-            settings = linear.settings(
-                tuning.STEP_CG_TOL, cheap_factor=cycles <= tuning.TREE_LIKE and not fills_in
-            )
+        value = math.inf
+        for _ in range(min(options.max_outer or tuning.MOST_STEPS, tuning.MOST_STEPS)):
+            tree_like = rule.fewest <= tuning.TREE_LIKE and not fills_in
+            settings = linear.settings(tuning.STEP_CG_TOL, cheap_factor=tree_like)
             progress = plan.step(tuning.COOLING, tuning.OUTLIERS, self._penalties(), settings)
             linear.note(progress.convergence)
             if not math.isfinite(progress.error):
@@ -186,41 +119,15 @@ class Barrier:
                 )
             if run.stop or abs(progress.value - value) <= (options.outer_tol or -1) * abs(progress.value):
                 return
-            left = progress.cycles + assignment / 2  # a matching has half the entries of a tree
             # Among ties, the least error of v makes every row stale, and more entries would be tied too.
-            stale = 0.0 if self.tied else self._refresh(step)
-            fall = _fall(cycles, left, progress.length)
-            sound = progress.length > tuning.SOUND_LENGTH and progress.error < tuning.SOUND_ERROR
-            flat = flat + 1 if fall < tuning.TIED and sound else 0
-            self.tied |= flat >= tuning.TIED_STEPS
-            stalls += fall < tuning.SLOW and left < tuning.NEARLY_NARROW and plan.mu < tuning.COLD
-            narrow = left <= goal and stale <= 2 * self._most_stale
-            if narrow or (self.tied and matching) or stalls >= tuning.MOST_STALLS:
+            complete = self.tied or self._list.audit(plan)
+            rule, value = rule.after(progress, plan.mu), progress.value
+            self.tied = rule.tied
+            if (rule.is_narrow and complete) or (rule.tied and matching) or rule.is_stuck:
                 return
-            if (stalls or self.tied) and not self._perturbed:
+            if rule.shows_ties and not self._perturbed:
                 self._perturbed = True
                 plan.perturb(tuning.TIE_NOISE)
-            cycles, value = min(left, cycles), progress.value
-
-    def _refresh(self, step: int) -> float:
-        """The share of a sample of rows that are *stale*: whose best entry is not listed. Mends many."""
-        m = self.cost.shape[0]
-        stride = max(min(tuning.AUDIT_STRIDE, m // tuning.FEWEST_AUDITED), 1)
-        rows = np.arange(AUDIT_SHIFT * step % stride, m, stride)
-        stale = np.count_nonzero(np.diff(self._violated(rows).starts)) / rows.size
-        self._debt += stale
-        if self._debt > self._most_stale:
-            self._debt = 0.0
-            self._plan.add(self._violated(np.arange(m)))
-        self._run.lap("shortlist")
-        return stale
-
-    def _violated(self, rows: Indices) -> _core.Entries:
-        v = np.where(self._marginals.b > 0, self._plan.v, -np.inf)
-        self._run.counts["passes"] += self._share * rows.size / self.cost.shape[0]
-        return self.cost.price_rows(
-            rows, v, self._plan.limits(rows), min(self._entering, v.size), self._run.threads
-        )
 
     def handover(self) -> Handover:
         """The iterate, for a finish. The list is given up, since the finish needs its memory."""

@@ -17,8 +17,9 @@ from pinsot._model.answer import Handover
 from pinsot._model.marginals import Marginals, Targets
 from pinsot._model.options import Options
 from pinsot._model.run import Run
-from pinsot._proximal.barrier import Barrier, Guess
+from pinsot._proximal.barrier import Barrier
 from pinsot._proximal.dual import BreakdownError
+from pinsot._proximal.shortlist import Guess
 from pinsot._support.types import Floats, Indices
 
 

@@ -14,9 +14,9 @@ from pinsot._costs.survey import Survey
 from pinsot._model.marginals import Marginals
 from pinsot._model.options import Options
 from pinsot._model.run import Run
-from pinsot._proximal.barrier import Guess
 from pinsot._proximal.dual import BreakdownError
 from pinsot._proximal.multiscale import coarse_guess
+from pinsot._proximal.shortlist import Guess
 from pinsot._support.types import Floats, Indices, spread_out
 
 WANTED = 8  # entries of each probed row

@@ -13,8 +13,8 @@ from pinsot._crossover.finish import finish_from
 from pinsot._model.answer import Answer, Handover, Pattern, WarmStart
 from pinsot._model.problem import Problem
 from pinsot._model.run import Run
-from pinsot._proximal.barrier import Guess
 from pinsot._proximal.dual import bulk
+from pinsot._proximal.shortlist import Guess
 from pinsot._proximal.starts import fit_of
 from pinsot._support.types import Floats
 

@@ -22,7 +22,7 @@ from pinsot._model.options import Options
 from pinsot._model.problem import Problem
 from pinsot._model.result import Status
 from pinsot._model.run import Run
-from pinsot._proximal.barrier import Barrier, Guess
+from pinsot._proximal.barrier import Barrier
 from pinsot._proximal.bounded import BoundedDual
 from pinsot._proximal.certified import CertifiedGap
 from pinsot._proximal.dual import BreakdownError
@@ -31,6 +31,7 @@ from pinsot._proximal.entropic_answer import empty_answer
 from pinsot._proximal.flat import refined_if_flat
 from pinsot._proximal.multiscale import vertex_for
 from pinsot._proximal.pins import pins
+from pinsot._proximal.shortlist import Guess
 from pinsot._proximal.starts import unaided_guess, warm_potentials
 from pinsot._proximal.stopping import is_prescribed
 from pinsot._proximal.whole import WholeDual

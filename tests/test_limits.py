@@ -1,6 +1,7 @@
 """History, callbacks, limits and progress, for every method. A solve that ends early says so."""
 
 import warnings
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -165,7 +166,7 @@ def test_a_deadline_leaves_a_compiled_pass_and_is_then_lifted():
 def test_a_penalised_cloud_has_true_bounds_with_no_time_for_a_pass(rng, monkeypatch, penalties, method):
     cloud = pinsot.PointCloud(*rng.normal(size=(2, 500, 3)))
     best = pinsot.solve(cloud, unbalanced=penalties).value
-    monkeypatch.setattr("pinsot._tuning.GRACE", 0.0)
+    monkeypatch.setattr(CloudCost, "price", Mock(side_effect=pinsot._core.OutOfTime))
     with pytest.warns(pinsot.ConvergenceWarning, match="time_limit"):
         result = pinsot.solve(cloud, unbalanced=penalties, method=method, time_limit=1e-9)
     assert 0 == result.lower_bound < best < result.value < np.inf

@@ -100,29 +100,34 @@ class Dummies:
             real[:] = False  # as much moves as between the dummies, so these are lost in the rounding
         rows, columns, masses = rows[real], columns[real], masses[real]
         if given.penalties is not None:
-            plan, paid, overfilled = self._settled(rows, columns, masses, left_over)
+            plan, off, overfilled = self._settled(rows, columns, masses, left_over)
             if finished:
                 answer.u[overfilled[0]], answer.v[overfilled[1]] = np.negative(given.penalties)
         else:
             assert given.mass is not None
             masses *= given.mass / (given.mass + between_dummies)
-            plan, paid = (np.searchsorted(rows, np.arange(m + 1)), columns, masses), 0.0
+            plan = np.searchsorted(rows, np.arange(m + 1)), columns, masses
         rows, columns, masses = rows_of(plan[0]), plan[1], plan[2]
         linear = dot(given.cost.pairs(rows, columns), masses) if masses.size else 0.0
         excess = sums_of(rows, masses, m) - given.a, sums_of(columns, masses, n) - given.b
+        paid = 0.0
         if given.penalties is None:
             error = sum(np.maximum(side, 0).sum() for side in excess) + abs(masses.sum() - given.mass)
         else:
-            sides = zip(excess, given.penalties, strict=True)
-            error = sum(np.abs(side).sum() for side, penalty in sides if penalty == np.inf)
+            sides = list(
+                zip((float(np.abs(side).sum()) for side in excess), off, given.penalties, strict=True)
+            )
+            error = sum(missed for missed, _, penalty in sides if penalty == np.inf)
+            # Rounding pays no penalty, whether it is in the plan or in what was left over.
+            paid = sum(penalty * min(amounts) for *amounts, penalty in sides if min(amounts))
         return answer._replace(
             value=linear + paid, value_linear=linear, marginal_error=float(error), plan=plan
         )
 
     def _settled(
         self, rows: Indices, columns: Indices, masses: Floats, left_over: Pair
-    ) -> tuple[PlanEntries, float, tuple[Indices, Indices]]:
-        """Forces on nearest nodes what is dearer to give up. Returns the plan, its penalty, and them."""
+    ) -> tuple[PlanEntries, tuple[float, float], tuple[Indices, Indices]]:
+        """Forces on nearest nodes what is dearer to give up. Returns the plan, its misfits, and them."""
         cost, penalties, threads = self.given.cost, self.given.penalties, self._run.threads
         assert penalties is not None
         i, j = (
@@ -142,8 +147,7 @@ class Dummies:
         plan = _by_rows(
             np.r_[rows, i, source], np.r_[columns, to, j], np.concatenate([masses, *forced]), cost.shape
         )
-        paid = sum(penalty * amount for penalty, amount in zip(penalties, off, strict=True) if amount)
-        return plan, paid, (source, to)
+        return plan, off, (source, to)
 
     def _with_potentials(self, answer: Answer, left_over: Pair) -> Answer:
         """Measures each side's potentials from its dummy's. A node with weight left over is at its price."""

@@ -40,8 +40,9 @@ class Tolerance(NamedTuple):
     def allowed_gap(self, problem: Problem, magnitude: float, u: Floats, v: Floats) -> float:
         """Potentials as large as a huge unused entry must not raise the floor until any gap passes."""
         v = np.where(problem.b > 0, v, 0.0)
-        shift = (dot(problem.a, u) - dot(problem.b, v)) / (2 * problem.total)
-        size = dot(problem.a, np.abs(u - shift)) + dot(problem.b, np.abs(v + shift))
+        shift = (dot(problem.a, u) - dot(problem.b, v)) / (2 * problem.total) if problem.balanced else 0.0
+        sides = zip(problem.marginals, (u - shift, v + shift), strict=True)
+        size = sum(dot(side.targets(own), np.abs(own)) for side, own in sides)
         ordinary = sum(problem.shape) * (magnitude or problem.total * self.least_cost)
         if size > INFLATION * ordinary and problem.balanced:
             return self.tol * magnitude - 3 * _core.CERTAIN_SLACK * size  # their rounding could hide as much

@@ -21,7 +21,7 @@ from pinsot._model.answer import Answer, PlanEntries
 from pinsot._model.problem import Problem
 from pinsot._model.result import Status
 from pinsot._model.run import Run
-from pinsot._support.types import Floats, Indices
+from pinsot._support.types import EPSILON, Floats, Indices
 from pinsot._unbalanced.reach import (
     best_u,
     best_v,
@@ -32,6 +32,7 @@ from pinsot._unbalanced.reach import (
 )
 
 NEGLIGIBLE = 1e-30  # of the total mass: a larger potential gains nothing, and may force others far down
+UNSEEN = 1e-13  # of the mass: a sweep's plan may leave out a lighter node
 SWEEPS = 2
 IN_BALANCE = 1e-13  # the relative difference of two totals below which a shift would only follow rounding
 
@@ -62,7 +63,8 @@ def feasible_potentials(problem: Problem, v: Floats, run: Run) -> tuple[Floats, 
             v = np.minimum(v, np.maximum(columns.penalty * (log_shares - math.log(NEGLIGIBLE)), -1e300))
     with run.interruptible(_grace(problem)):
         u, v = _feasible_near(problem, v, run)
-        if dual_objective(problem, u, v) == -math.inf:  # a wild guess
+        at_least = 0.0 if run.stop and problem.cost.is_a_distance else -math.inf
+        if dual_objective(problem, u, v) <= at_least:  # a wild guess
             u, v = _feasible_near(problem, np.zeros_like(v), run)
         return completed(problem, where_weighted(problem.a, u), where_weighted(problem.b, v), run)
     return np.zeros(problem.a.size), np.zeros(problem.b.size)
@@ -81,37 +83,45 @@ def _usable_flows(problem: Problem, plan: PlanEntries | None) -> _core.Coupling:
     return _core.Coupling(rows[kept], columns[kept], masses[kept], costs[kept], *problem.cost.shape)
 
 
-def _reaching_exact_side(
-    problem: Problem, flows: _core.Coupling, u: Floats, v: Floats, run: Run
+def _reaching(
+    problem: Problem, flows: _core.Coupling, u: Floats, v: Floats, run: Run, in_rows: bool
 ) -> _core.Coupling:
-    """Each exact node that has no entry is given its best, if there is time to find that."""
-    in_rows = problem.marginals[0].exact
-    weights = problem.a if in_rows else problem.b
-    empty = weights.copy()
-    empty[flows.rows if in_rows else flows.columns] = 0
-    if not empty.any():
+    """Gives its best entry to each exact node of one side that has none.
+
+    Under a penalty, it does so for the nodes that were too light for a sweep and are dear to leave out.
+    """
+    order = slice(None, None, 1 if in_rows else -1)
+    side, other = list(problem.marginals)[order]
+    own, others = [u, v][order]
+    owners = flows.rows if in_rows else flows.columns
+    wanted, sums = side.targets(own), np.bincount(owners, flows.masses, own.size)
+    if side.exact:
+        wanted[sums > 0] = 0
+    else:
+        unseen = (sums < wanted / 2) & (wanted < UNSEEN * sums.sum())
+        wanted = np.where(
+            unseen & (side.penalty * wanted > EPSILON * abs(dual_objective(problem, u, v))), wanted, 0
+        )
+        others = np.where(other.targets(others) > wanted.max(), others, -np.inf)
+    if not wanted.any():
         return flows
-    nodes = np.flatnonzero(empty)
-    partners: Indices = np.full(nodes.size, (problem.b if in_rows else problem.a).argmax())
+    nodes: Indices = np.flatnonzero(wanted if side.exact else [])
+    partners: Indices = np.full(nodes.size, other.weights.argmax())  # if there is no time for a pass
     with run.interruptible(_grace(problem)):
         more = (
-            entries_for_rows(problem, empty, v, 1, run)
+            entries_for_rows(problem, wanted, others, 1, run)
             if in_rows
-            else entries_for_columns(problem, empty, u, run)
+            else entries_for_columns(problem, wanted, others, run)
         )
-        owners, others = (rows_of(more.starts), more.columns)[:: 1 if in_rows else -1]
-        reached, first = np.unique(owners, return_index=True)
+        ends = (rows_of(more.starts), more.columns)[order]
+        reached, first = np.unique(ends[0], return_index=True)
         if reached.size < nodes.size:
             require_reachable(problem, run)
             raise problem.overflow()
-        partners = others[first]
-    rows, columns = (nodes, partners) if in_rows else (partners, nodes)
-    return coupling_of(
-        problem,
-        np.append(flows.rows, rows),
-        np.append(flows.columns, columns),
-        np.append(flows.masses, weights[nodes]),
-    )
+        nodes, partners = reached, ends[1][first]
+    kept, added = ~np.isin(owners, nodes), (*(nodes, partners)[order], wanted[nodes])
+    fields = zip((flows.rows, flows.columns, flows.masses), added, strict=True)
+    return coupling_of(problem, *(np.append(old[kept], new) for old, new in fields))
 
 
 def _scaled(
@@ -150,8 +160,8 @@ def bounded_unbalanced(
     """True bounds from any `v` and any plan with no repeated entry. It is optimal if it meets `tolerance`."""
     u, v = feasible_potentials(problem, v, run)
     flows = _usable_flows(problem, plan)
-    if any(side.exact for side in problem.marginals):
-        flows = _reaching_exact_side(problem, flows, u, v, run)
+    for in_rows in (False, True) if problem.marginals[0].exact else (True, False):  # the exact side last
+        flows = _reaching(problem, flows, u, v, run, in_rows)
     run.lap("pricing")
     candidate = Candidate(_best_scaling(problem, flows, u, v), u, v, feasible=True)
     return (tolerance and certify(problem, candidate, run, tolerance)) or measured(problem, candidate, status)

@@ -57,3 +57,11 @@ def test_zeros_that_are_not_the_optimum(rng, flaw):
     else:
         C[rng.integers(0, 800, 30), rng.integers(0, 800, 30)] = -rng.random(30)
     assert_as_good_as_scipy(pinsot.linear_sum_assignment(C), C)
+
+
+def test_a_large_matching_with_long_searches_is_optimal_on_any_number_of_threads():
+    x, y = np.random.default_rng(0).normal(size=(2, 6100, 3))
+    cost = pinsot.PointCloud(x, y + 1, "euclidean")
+    one, two = (pinsot.solve(cost, threads=threads) for threads in (1, 2))
+    assert pinsot.verify(cost, None, None, one)
+    assert np.array_equal(one.potentials, two.potentials)

@@ -95,8 +95,12 @@ void Finish::start_from_plan(std::shared_ptr<const Entries> shortlist, const dou
 
 void Finish::start_from_masses(std::shared_ptr<const Entries> shortlist, const double* masses,
                                const double* v, double eps) {
-  start(std::move(shortlist), v, eps, [masses](Index, Offset e, double, double, double lighter) {
-    return masses[e] > 0 ? std::log(static_cast<float>(masses[e])) - lighter : -kInfinity;
+  // An earlier vertex needs all its entries, however faint.
+  const bool vertex =
+      std::count_if(masses, masses + shortlist->size(), [](double x) { return x > 0; }) < m_ + n_;
+  const double least = vertex ? tuning::kLeastOffered + 1 : -kInfinity;
+  start(std::move(shortlist), v, eps, [masses, least](Index, Offset e, double, double, double lighter) {
+    return masses[e] > 0 ? std::max(std::log(static_cast<float>(masses[e])) - lighter, least) : -kInfinity;
   });
 }
 

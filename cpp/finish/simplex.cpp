@@ -92,7 +92,7 @@ bool Simplex::optimise(double deadline, bool roughly) {
     if (violated == 0) return true;
     scanned_ = 0;
     pool_.clear();
-    Offset left = 64 + effort / 20;  // pivots, before the choice is stale
+    Offset left = 64 + effort / tuning::kEffortPerPivot;  // pivots, before the choice is stale
     for (Arc* arc; left > 0 && (arc = find_entering()); --left) {
       *arc = basis_.pivot(*arc);  // the arc that left is a candidate in its place
       if (basis_.potentials.worn()) rearrange();

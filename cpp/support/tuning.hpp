@@ -25,7 +25,7 @@ constexpr int kPartGrowthBits = 2;      // parts are four times as wide in each 
 constexpr double kMostInterface = 0.8;  // of the nodes: with more on the parts' borders, do not split
 
 // The first basis
-constexpr double kLeastOffered = -9;  // the logarithm of the least fill whose entry is an arc from the start
+constexpr double kLeastOffered = -6;  // the logarithm of the least fill whose entry is an arc from the start
 constexpr double kRanksPerFold = 24;  // the heaviest forest sorts masses to within this share of a factor e
 constexpr double kDropPerEps = 32;    // how far deficits are first lowered
 constexpr double kTrustedDrops = 32;  // times that: how far they may be without a pass
@@ -35,6 +35,7 @@ constexpr int kCachedNodes = 12000;    // a larger tree is laid out anew wheneve
 constexpr double kPricingBlock = 0.2;  // times the root of the candidates' number: those priced for one pivot
 constexpr double kLargePricingBlock = 0.5;  // the same in a larger tree, where a poor pivot costs more
 constexpr int kNodesPerSpare = 5;           // for each candidate that is not yet near a violation, at first
+constexpr int kEffortPerPivot = 50;         // arcs and nodes, for each pivot on one choice of candidates
 constexpr int kRough = 1000;                // arcs for each violated one, when a rough solve ends
 constexpr double kPatchPerSide = 0.75;      // a patch's nodes, over the root of all nodes
 constexpr double kMovesPerSide = 8;         // pivots between rebuilds, over the same

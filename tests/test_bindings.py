@@ -86,7 +86,7 @@ BAD_CALLS = {
     "early suggestion": lambda: finish().suggest(entries()),
     "wide suggestion": lambda: started().suggest(entries(width=9)),
     "block of a sparse cost": lambda: _core.read_block(_core.sparse_source(entries()), 1),
-    "sketch of another shape": lambda: finish().start_from_sketch(MATRIX.T, source(), 1),
+    "Sinkhorn start of another shape": lambda: finish().start_from_sinkhorn(MATRIX.T, source(), 1),
     "list of another width": lambda: listed().add(entries(width=5)),
     "plan with a short v": lambda: listed(v=A),
     "plan with no heat": lambda: listed(heat=0.0),

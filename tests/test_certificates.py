@@ -116,7 +116,7 @@ def test_a_sliver_on_a_huge_entry_excuses_no_other_part(rng, tol):
 
 
 @pytest.mark.parametrize("seed", [17, 24])
-def test_no_trickle_reaches_a_cell_by_a_slack_entry(seed):
+def test_no_residue_reaches_a_cell_by_a_slack_entry(seed):
     x, width = np.linspace(-1, 1, 16), 0.05 + 0.05 * (seed % 4)
     a = np.exp(-(x[:, None] ** 2 + x**2) / (2 * width**2))
     b = a * (1 + 0.1 * np.random.default_rng(seed).standard_normal(a.shape))

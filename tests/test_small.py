@@ -55,7 +55,7 @@ def test_every_width_is_certified(rng, shape, kind, instruction_set, no_general_
     problem = KINDS[kind](rng, *shape).problem
     result = pinsot.solve(*problem)
     assert pinsot.verify(*problem, result)
-    assert result.stats["counts"]["sweeps"] == 0  # only the fallback sketches
+    assert result.stats["counts"]["sweeps"] == 0  # only the fallback sweeps
 
 
 @pytest.mark.parametrize("kind", ["random", "plane", "zero_weights", "float32_weights", "forbidden", "tails"])

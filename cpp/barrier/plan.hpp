@@ -1,4 +1,4 @@
-// BarrierPlan: an interior point of the transport problem on a list of entries. It only steers.
+// BarrierPlan: an interior point of the transport problem on a list of entries. It only gives a start.
 //
 // Each listed entry has a mass x and a slack s, both positive, and a temperature t of its own. Steps aim at
 //

@@ -96,11 +96,11 @@ void bind_finish(py::module_& module) {
            [](Finish& finish, const Doubles& v) {
              finish.start_from_potentials(vector_of(v, finish.width(), "v"));
            })
-      .def("start_from_sketch",
+      .def("start_from_sinkhorn",
            [](Finish& finish, const py::array& array, py::handle cost, int threads) {
              const DenseSource matrix(matrix_for(finish, array));
              return with_pricer(finish.height(), finish.width(), cost, threads,
-                                [&](Pricer& pricer) { return start_from_sketch(finish, matrix, pricer); });
+                                [&](Pricer& pricer) { return start_from_sinkhorn(finish, matrix, pricer); });
            })
       .def("suggest",
            [](Finish& finish, const Entries& entries) {

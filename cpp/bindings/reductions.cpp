@@ -120,9 +120,9 @@ void bind_couplings(py::module_& module) {
              plan.write_starts(starts.mutable_data());
              return starts;
            })
-      .def("without_trickles",
+      .def("without_residues",
            [](Coupling plan, const HeldMarginals& weights) {
-             drop_trickles(plan, weights.fitting(plan.height, plan.width));
+             drop_residues(plan, weights.fitting(plan.height, plan.width));
              return plan;
            })
       .def("shift_along",

@@ -6,8 +6,8 @@ namespace pinsot {
 namespace {
 
 constexpr double kSmallShare = 0.25;       // of an entry's lighter end: less may be rounding between parts
-constexpr double kTrickleShare = 0x1p-20;  // of its lighter end: less is no part of that node's plan
-constexpr double kAllTrickles = 0x1p-42;   // of the total: a quarter of what the marginals may be off by
+constexpr double kResidueShare = 0x1p-20;  // of its lighter end: less is no part of that node's plan
+constexpr double kAllResidues = 0x1p-42;   // of the total: a quarter of what the marginals may be off by
 
 template <class T>
 void gather(Buffer<T>& values, const Buffer<Offset>& order) {
@@ -61,7 +61,7 @@ void Coupling::write_starts(Offset* starts) const {
   std::partial_sum(starts, starts + height + 1, starts);
 }
 
-void drop_trickles(Coupling& plan, const Marginals& weights, double missed) {
+void drop_residues(Coupling& plan, const Marginals& weights, double missed) {
   const auto below = [&](Offset e, double of_total, double of_ends) {
     return plan.masses[e] <= of_total * weights.total &&
            plan.masses[e] < of_ends * std::min(weights.a[plan.rows[e]], weights.b[plan.columns[e]]);
@@ -84,8 +84,8 @@ void drop_trickles(Coupling& plan, const Marginals& weights, double missed) {
     return below(e, weights.allowance, kSmallShare) && std::abs(plan.costs[e]) > kHuge * ordinary &&
            affordable(e);
   });
-  budget = std::min(budget, kAllTrickles * weights.total);
-  remove_entries(plan, [&](Offset e) { return below(e, kTrickle, kTrickleShare) && affordable(e); });
+  budget = std::min(budget, kAllResidues * weights.total);
+  remove_entries(plan, [&](Offset e) { return below(e, kResidue, kResidueShare) && affordable(e); });
 }
 
 void meet_light_weights(Coupling& plan, const Marginals& weights) {

@@ -6,7 +6,7 @@
 namespace pinsot {
 
 constexpr double kHuge = 1e4;         // times the costs that the rest of the plan uses
-constexpr double kTrickle = 0x1p-48;  // of the total: what rounding leaves in a sum of weights
+constexpr double kResidue = 0x1p-48;  // of the total: what rounding leaves in a sum of weights
 constexpr double kLight = 0x1p-24;    // of the total: below this, a fixed-point mass has lost digits
 
 struct Coupling {
@@ -46,10 +46,10 @@ struct Duals {
   Buffer<double> v;
 };
 
-// Rounding in the weights shows as a trickle between far heavier nodes. Removes those that are negligible,
+// Rounding in the weights shows as a residue between far heavier nodes. Removes those that are negligible,
 // and those within the allowance that cross a huge entry. The other entries keep their order. `missed` is the
 // marginal error that the plan has already.
-void drop_trickles(Coupling& plan, const Marginals& weights, double missed = 0);
+void drop_residues(Coupling& plan, const Marginals& weights, double missed = 0);
 
 // Gives each light node its weight to the last digits, at the expense of its heaviest partner.
 void meet_light_weights(Coupling& plan, const Marginals& weights);

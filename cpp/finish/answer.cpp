@@ -21,7 +21,7 @@ void Finish::read_plan() {
     plan_.add(flow.row, flow.column - m_, amount, flow.cost);
   }
   const Simplex::Imbalance imbalance = simplex_.imbalance();
-  drop_trickles(plan_, weights(), to_weight(std::max(imbalance.excess, imbalance.deficit)));
+  drop_residues(plan_, weights(), to_weight(std::max(imbalance.excess, imbalance.deficit)));
   measures_ = measure(plan_, weights());
 }
 

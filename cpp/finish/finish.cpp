@@ -375,7 +375,7 @@ bool Finish::deflate() {
   for (Offset e = 0; e < plan_.size(); ++e)
     support.push_back({plan_.rows[e], m_ + plan_.columns[e], plan_.costs[e]});
   simplex_.restart(build_start(support, m_, masses_, Buffer<double>(m_ + n_, 0.0)));
-  tolerated_ = std::max(tolerated_, missing());  // or the trickles that the plan has dropped would return
+  tolerated_ = std::max(tolerated_, missing());  // or the residues that the plan has dropped would return
   const Buffer<Index> tops = simplex_.tops();
   Buffer<double> shift(m_ + n_, 0.0), part_shares(m_ + n_, 0.0);
   for (Index k = 0; k < m_ + n_; ++k) part_shares[tops[k]] += shares_[k];

@@ -1,6 +1,6 @@
 #include "finish/small.hpp"
 
-#include "sinkhorn/sketch.hpp"
+#include "sinkhorn/scaling.hpp"
 
 namespace pinsot {
 namespace {
@@ -16,11 +16,11 @@ double total_of(const double* weights, Offset count) {
   return total.high;
 }
 
-Offset start_from_sketch(Finish& finish, const DenseSource& matrix, Pricer& cost) {
+Offset start_from_sinkhorn(Finish& finish, const DenseSource& matrix, Pricer& cost) {
   const Index m = matrix.height;
   const Index n = matrix.width;
   const Buffer<double>&a = finish.a(), &b = finish.b();
-  Sketch rough = sketch(matrix, a.data(), b.data(), kSpread, kError, 0);
+  RoughPlan rough = epsilon_scaling(matrix, a.data(), b.data(), kSpread, kError, 0);
   if (rough.eps == 0) return rough.sweeps;
   Buffer<double> limit(m);
   for (Index j = 0; j < n; ++j) rough.v[j] = b[j] > 0 ? rough.v[j] : -kInfinity;
@@ -33,10 +33,10 @@ Offset start_from_sketch(Finish& finish, const DenseSource& matrix, Pricer& cost
   return rough.sweeps;
 }
 
-Ending run_to_end(Finish& finish, const Matrix& matrix, bool sketched) {
+Ending run_to_end(Finish& finish, const Matrix& matrix, bool with_sinkhorn) {
   const DenseSource source(matrix);
   SourcePricer pricer(source, 1);
-  const Offset sweeps = sketched ? start_from_sketch(finish, source, pricer) : 0;
+  const Offset sweeps = with_sinkhorn ? start_from_sinkhorn(finish, source, pricer) : 0;
   Outcome outcome;
   do outcome = finish.round(pricer, kInfinity);
   while (outcome == Outcome::kRunning);

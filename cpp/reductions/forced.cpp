@@ -6,8 +6,8 @@ namespace pinsot {
 namespace {
 
 // A remainder is rounding in the weights if it is below both of these:
-constexpr double kCrumbOfWeight = 0x1p-20;    // of its node's weight, which float32 weights can be off by
-constexpr double kCrumbOfAllowance = 0x1p-8;  // of the allowance, which all remainders share
+constexpr double kRemainderOfWeight = 0x1p-20;    // of its node's weight, which float32 weights can be off by
+constexpr double kRemainderOfAllowance = 0x1p-8;  // of the allowance, which all remainders share
 
 }  // namespace
 
@@ -27,7 +27,7 @@ Peeling::Peeling(const Entries& costs, const Marginals& weights) : m_(costs.heig
     if (weight(node) == 0) remove({node, -1, 0});
   weightless_ = length(steps_);
 
-  const double crumb = kCrumbOfAllowance * weights.allowance * weights.total;
+  const double negligible = kRemainderOfAllowance * weights.allowance * weights.total;
   for (Offset next = 0; next < length(leaves_); ++next) {
     if (next % 65536 == 0) poll_interrupt();
     const Index node = leaves_[next];
@@ -41,7 +41,7 @@ Peeling::Peeling(const Entries& costs, const Marginals& weights) : m_(costs.heig
                                     [&](const Link& link) { return !removed_[link.node]; });
     // Where the two differ by rounding, the lighter node keeps its weight.
     const Wide rest = left_[last.node] + -left_[node];
-    const bool spent = rest.high <= std::min(crumb, kCrumbOfWeight * weight(last.node));
+    const bool spent = rest.high <= std::min(negligible, kRemainderOfWeight * weight(last.node));
     const Index giver = spent && weight(last.node) < weight(node) ? last.node : node;
     forced_.add(std::min(node, last.node), std::max(node, last.node) - m_, left_[giver].high, last.cost);
     left_[last.node] = rest;

@@ -169,7 +169,7 @@ Coupling GridFlow::plan() const {
     parcels.prepend(sinks[tree.nodes[cell].parent], columns);
   }
   const Marginals weights{weights_.data(), weights_.data() + count_, total_, allowance_};
-  drop_trickles(plan, weights);
+  drop_residues(plan, weights);
   meet_light_weights(plan, weights);
   plan.sort();
   return plan;

@@ -5,9 +5,9 @@
 namespace pinsot {
 namespace {
 
-constexpr double kCrumb = 8 * kEpsilon;  // of a weight: a remainder this small is its rounding
-constexpr double kCentred = 0x1p-42;     // of the potentials' size: what a rough round is off by at most
-constexpr int kMostCentrings = 8;        // each one gains about 50 bits on a far outlier's potential
+constexpr double kRemainder = 8 * kEpsilon;  // of a weight: a remainder this small is its rounding
+constexpr double kCentred = 0x1p-42;         // of the potentials' size: what a rough round is off by at most
+constexpr int kMostCentrings = 8;            // each one gains about 50 bits on a far outlier's potential
 
 // Walks over the nodes of one side that have mass.
 class Queue {
@@ -21,7 +21,7 @@ class Queue {
   double weight() const { return weights_[node_]; }
   Wide left() const { return left_; }
   bool at_last() const { return node_ == last_; }
-  bool spent() const { return left_.high <= kCrumb * weight(); }
+  bool spent() const { return left_.high <= kRemainder * weight(); }
   void take(Wide mass) { left_ = left_ + -mass; }
   void take_all() { left_ = {}; }
   void advance() {
@@ -147,7 +147,7 @@ Coupling couple_in_order(Line x, Line y, const Marginals& weights, bool squared)
     if (next_column) columns.advance();
     if (plan.size() % 65536 == 0) poll_interrupt();
   }
-  drop_trickles(plan, weights);
+  drop_residues(plan, weights);
   return plan;
 }
 

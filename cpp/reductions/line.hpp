@@ -5,7 +5,7 @@
 
 namespace pinsot {
 
-// The north-west corner plan, sorted, with no trickles. Its costs are those between x and y.
+// The north-west corner plan, sorted, with no residues. Its costs are those between x and y.
 Coupling couple_in_order(Line x, Line y, const Marginals& weights, bool squared);
 
 // Centred potentials for that plan, finite at every point.

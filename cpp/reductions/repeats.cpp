@@ -86,7 +86,7 @@ Buffer<Index> first_equals(const double* points, Index count, Index dimension) {
 Coupling share_out(Coupling plan, const Buffer<Index>& row_groups, const Buffer<Index>& column_groups,
                    const Marginals& weights) {
   plan = split_rows(split_rows(plan, row_groups, weights.a), column_groups, weights.b);
-  drop_trickles(plan, weights);
+  drop_residues(plan, weights);
   plan.sort();
   return plan;
 }

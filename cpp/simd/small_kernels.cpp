@@ -128,7 +128,7 @@ void shift(const uint64_t* bits, int32_t width, double change, double* v) {
 }
 
 template <class T>
-void survey(const T* row, double sign, int32_t width, Extremes& extremes) {
+void find_extremes(const T* row, double sign, int32_t width, Extremes& extremes) {
   Vec largest = splat(extremes.largest);
   Vec finest = splat(extremes.finest);
   Bits valid = ~Bits{};
@@ -157,8 +157,8 @@ void lower(const T* row, double sign, int32_t width, double level, double* minim
 
 #define PINSOT_JOIN(prefix, set) prefix##set
 #define PINSOT_TABLE(set) PINSOT_JOIN(small_kernels_, set)
-extern const SmallKernels PINSOT_TABLE(PINSOT_SET) = {{survey<double>, lower<double>, relax<double>},
-                                                      {survey<float>, lower<float>, relax<float>},
+extern const SmallKernels PINSOT_TABLE(PINSOT_SET) = {{find_extremes<double>, lower<double>, relax<double>},
+                                                      {find_extremes<float>, lower<float>, relax<float>},
                                                       least,
                                                       least_row,
                                                       shift};

@@ -26,7 +26,7 @@ struct Extremes {
 template <class T>
 struct RowKernels {
   // Adds the row to `extremes`.
-  void (*survey)(const T* row, double sign, int32_t width, Extremes& extremes);
+  void (*find_extremes)(const T* row, double sign, int32_t width, Extremes& extremes);
 
   // Lowers each minima[j] to cost - level.
   void (*lower)(const T* row, double sign, int32_t width, double level, double* minima);

@@ -93,7 +93,7 @@ class Matcher {
   }
 
   Matching::Ending match(Budget budget) {
-    survey();
+    find_extremes();
     if (!matching_.extremes.valid) return Matching::kInvalid;
     // With columns to spare, those that stay free must keep equal potentials.
     if (m_ == n_ && !reduce()) return Matching::kBlocked;
@@ -106,15 +106,15 @@ class Matcher {
     return Matching::kMatched;
   }
 
-  void survey() {
+  void find_extremes() {
     const Offset entries = Offset{m_} * n_;
     if (cost_.column_stride == 1 && cost_.row_stride == n_ && entries >= kLeastWidth &&
         entries <= kEntriesPerPoll)
-      return simd_.survey(static_cast<const T*>(cost_.data), sign_, m_ * n_, matching_.extremes);
+      return simd_.find_extremes(static_cast<const T*>(cost_.data), sign_, m_ * n_, matching_.extremes);
     const bool by_columns = cost_.column_stride != 1 && cost_.row_stride == 1 && m_ >= kLeastWidth;
     RowReader<T> read(by_columns ? transposed(cost_) : cost_);
     for (Index k = 0; k < (by_columns ? n_ : m_); ++k)
-      simd_.survey(read(k), sign_, read.width, matching_.extremes);
+      simd_.find_extremes(read(k), sign_, read.width, matching_.extremes);
   }
 
   // Starts each column's potential at its least entry, once each row's least is zero.

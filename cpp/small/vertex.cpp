@@ -10,8 +10,8 @@
 namespace pinsot {
 namespace {
 
-constexpr int kMassBits = 60;           // of the total, as an integer
-constexpr Index kWidestUnsketched = 8;  // up to this, Finish starts better cold
+constexpr int kMassBits = 60;          // of the total, as an integer
+constexpr Index kWidestColdStart = 8;  // up to this, Finish starts better cold
 
 // The quick ways to a vertex, and the check of what they find.
 class Attempt {
@@ -77,7 +77,7 @@ class Attempt {
       surplus += node < m_ ? masses[node] : -masses[node];
     }
     Extremes extremes;
-    small_kernels().doubles.survey(cost_.row(0), 1, m_ * cost_.stride, extremes);
+    small_kernels().doubles.find_extremes(cost_.row(0), 1, m_ * cost_.stride, extremes);
     if (!extremes.valid || !(extremes.largest < kLargestDenseCost)) return false;
     Buffer<std::int64_t> balanced = masses;
     *std::max_element(balanced.begin() + m_, balanced.end()) += surplus;
@@ -88,7 +88,7 @@ class Attempt {
     for (Index node = 0; node < m_ + n_; ++node) {
       const std::int64_t flow = basis.flows[node];
       double amount = static_cast<double>(flow) / scale;
-      if (amount <= kTrickle * total_) continue;
+      if (amount <= kResidue * total_) continue;
       const Index row = std::min(node, basis.parents[node]);
       const Index column = std::max(node, basis.parents[node]);
       // A flow that is a node's whole mass is given as that node's weight, to the last bit.
@@ -149,7 +149,7 @@ void Vertex::write_plan(double* dense) const {
 Outcome finish_vertex(const Matrix& cost, const Buffer<double>& a, const Buffer<double>& b, double allowance,
                       Vertex& vertex) {
   Finish finish(a, b, allowance, 1);
-  const Ending ending = run_to_end(finish, cost, std::min(cost.height, cost.width) > kWidestUnsketched);
+  const Ending ending = run_to_end(finish, cost, std::min(cost.height, cost.width) > kWidestColdStart);
   if (ending.outcome != Outcome::kOptimal) return ending.outcome;
   vertex.plan = finish.plan();
   vertex.u = finish.u();

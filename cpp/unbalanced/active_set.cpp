@@ -26,7 +26,7 @@ constexpr double kTinyFlow = 1e-300;   // below the rounding of any flow that th
 
 ActiveSet::ActiveSet(Marginals marginals, const Entries& costs, const double* masses)
     : marginals_(std::move(marginals)), listed_(costs), balancer_(marginals_), noise_(kLeastNoise) {
-  find_lifelines();
+  find_fallback_arcs();
   Start start = start_near(marginals_, listed_, masses);
   trees_ = std::move(start.trees);
   plant();
@@ -36,16 +36,16 @@ ActiveSet::ActiveSet(Marginals marginals, const Entries& costs, const double* ma
   }
 }
 
-void ActiveSet::find_lifelines() {
+void ActiveSet::find_fallback_arcs() {
   if (marginals_.row_rate > 0 && marginals_.column_rate > 0) return;
-  lifelines_.assign(marginals_.size(), {0, 0, kInfinity});
+  fallback_arcs_.assign(marginals_.size(), {0, 0, kInfinity});
   for_each_arc(listed_, [&](const Arc& arc, Offset) {
-    Arc& lifeline = lifelines_[marginals_.row_rate > 0 ? arc.column : arc.row];
-    if (marginals_.weights[arc.row] > 0 && marginals_.weights[arc.column] > 0 && arc.cost < lifeline.cost)
-      lifeline = arc;
+    Arc& fallback_arc = fallback_arcs_[marginals_.row_rate > 0 ? arc.column : arc.row];
+    if (marginals_.weights[arc.row] > 0 && marginals_.weights[arc.column] > 0 && arc.cost < fallback_arc.cost)
+      fallback_arc = arc;
   });
   for (Index node = 0; node < marginals_.size(); ++node)
-    if (marginals_.rate(node) == 0 && marginals_.weights[node] > 0 && lifelines_[node].cost == kInfinity)
+    if (marginals_.rate(node) == 0 && marginals_.weights[node] > 0 && fallback_arcs_[node].cost == kInfinity)
       throw std::invalid_argument("a node whose marginal is exact has no entry");
 }
 
@@ -145,14 +145,14 @@ double ActiveSet::rounding(const Arc& arc) const {
 
 Balancer::Report ActiveSet::balance() {
   read();
-  if (!lifelines_.empty()) {
+  if (!fallback_arcs_.empty()) {
     Buffer<char> has_child(marginals_.size(), false);
     for (const Index parent : trees_.parent)
       if (parent >= 0) has_child[parent] = true;
     bool rescued = false;
     for (const Index node : order_) {
       if (marginals_.rate(node) > 0 || trees_.parent[node] >= 0 || has_child[node]) continue;
-      const Arc& arc = lifelines_[node];
+      const Arc& arc = fallback_arcs_[node];
       trees_.parent[node] = arc.row + arc.column - node;
       trees_.cost[node] = arc.cost;
       rescued = true;

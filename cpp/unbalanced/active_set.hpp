@@ -43,7 +43,7 @@ class ActiveSet {
   Offset balancings() const { return balancings_; }
 
  private:
-  void find_lifelines();
+  void find_fallback_arcs();
   void plant();
   void read();
   Balancer::Report balance();
@@ -58,7 +58,7 @@ class ActiveSet {
 
   Marginals marginals_;
   Entries listed_;
-  Buffer<Arc> lifelines_;  // an arc of each exact node, should it be left with none
+  Buffer<Arc> fallback_arcs_;  // an arc of each exact node, should it be left with none
   Buffer<Arc> candidates_;
   Trees trees_;
   Buffer<Index> order_;

@@ -11,13 +11,13 @@ from typing import Any
 TINY = 16**2  # the simplex needs no help
 COMPACT = 64**2  # a look at the cost would take longer than it saves
 SMALL = 512**2  # a stored kernel stays in cache, and its sweeps cost less than setting up Newton
-SMALL_FORMLESS = 1024**2  # matching alone is quickest for an assignment problem with no geometry
+SMALL_HIGH_RANK = 1024**2  # matching alone is quickest for an assignment problem with no geometry
 SLENDER = 64  # the ratio of the sides beyond which a stored kernel starts the simplex poorly
 BYTES_PER_NODE = 1100  # of workspace; the peak of a solve on a million points in the plane
 UNCHECKED_BYTES = 2**27  # a smaller workspace is not worth asking the system about
 
-# The survey of a cost
-SURVEYED = 48  # rows and columns
+# The statistics of a cost
+SAMPLED_SIDE = 48  # rows and columns
 HIGH_RANK = 10  # an effective rank above which no groups of points are alike
 GATE = 1e4  # the jump in size that sets huge entries apart from ordinary ones
 WARM_START_SIZE = 1e7  # typical costs: larger potentials would only bring their rounding
@@ -45,7 +45,7 @@ FEWEST_NEAREST = 4
 FEWEST_SUPPLIERS = 6  # a column that fewer rows list
 SUPPLIERS = 4  # is given its best few
 SUPPLIER_FILL = 0.03
-LIGHTEST = 1e-9  # of the mean weight: a lighter node under a penalty is steered as if it were this heavy
+LIGHTEST = 1e-9  # of the mean weight: a lighter node under a penalty is treated as if it were this heavy
 AUDIT_STRIDE = 32  # after a step, one row in this many is priced against the whole cost
 FEWEST_AUDITED = 64  # rows
 CHEAP_MENDING = (0.1, 4)  # the stale shares that pay for a pass, and the entries that each stale row gains

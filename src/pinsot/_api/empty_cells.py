@@ -1,4 +1,4 @@
-"""Grids and point clouds with many zero weights: only the points with mass, the lit ones, are solved for.
+"""Grids and point clouds with many zero weights: only the supports, the points with mass, are solved for.
 
 The plan's full shape and the potentials of the empty points are built when they are first asked for.
 """
@@ -27,15 +27,15 @@ from pinsot._presolve.shared_mass import LEAST_SHARED, TRUE_METRICS
 from pinsot._support.types import EPSILON, Floats, Indices
 
 LEAST_POINTS = 256  # on both sides together: with fewer, the empty ones cost nothing
-# The largest share of the points that may be lit:
-MOST_LIT = 0.75  # beyond it, the copies take what the smaller solve saves
-MOST_LIT_FOR_FLOW = 1 / 16  # beyond it, the flow on a city-block grid's edges is the faster
-MOST_STORED = 2**16  # pairs of lit points: up to here a matrix is the quickest cost
+# The largest share of the points that may have mass:
+MOST_SUPPORT = 0.75  # beyond it, the copies take what the smaller solve saves
+MOST_SUPPORT_FOR_FLOW = 1 / 16  # beyond it, the flow on a city-block grid's edges is the faster
+MOST_STORED = 2**16  # pairs: up to here a matrix is the quickest cost
 MARGIN = 256 * EPSILON  # of the largest potentials: more than a triangle of three certificates is off by
 LARGEST_COORDINATE = 1e100  # beyond it, the general path decides whether distances could overflow
 
 
-class LitPoints(NamedTuple):
+class OnSupports(NamedTuple):
     """This reduction works on the caller's own arguments, since taking in all the points is its main cost."""
 
     smaller: tuple[Any, Any, Any, Settings]  # cost, a, b
@@ -44,8 +44,8 @@ class LitPoints(NamedTuple):
 
 class Side(NamedTuple):
     size: int
-    lit: Indices
-    weights: NDArray[Any] | None  # of the lit points, in the caller's type, which sets the allowance
+    support: Indices
+    weights: NDArray[Any] | None  # on the support, in the caller's type, which sets the allowance
 
 
 def _flat(weights: Any, size: int, shape: tuple[int, ...]) -> NDArray[Any] | None:
@@ -59,7 +59,7 @@ def _is_metric_on_one_set(cost: Grid | PointCloud) -> bool:
     return cost.metric in TRUE_METRICS and (isinstance(cost, Grid) or np.array_equal(cost.x, cost.y))
 
 
-def _lit_sides(cost: Grid | PointCloud, a: Any, b: Any) -> list[Side] | None:
+def _supports(cost: Grid | PointCloud, a: Any, b: Any) -> list[Side] | None:
     is_grid = isinstance(cost, Grid)
     sizes = (math.prod(cost.shape),) * 2 if is_grid else cost.shape
     flat = [_flat(w, size, cost.shape if is_grid else (size,)) for w, size in zip((a, b), sizes, strict=True)]
@@ -70,7 +70,7 @@ def _lit_sides(cost: Grid | PointCloud, a: Any, b: Any) -> list[Side] | None:
     masks = [np.ones(size, bool) if w is None else w != 0 for w, size in zip(flat, sizes, strict=True)]
     counts = [int(np.count_nonzero(mask)) for mask in masks]
     flows = is_grid and cost.metric == "cityblock" and len(cost.shape) > 1
-    most = (MOST_LIT_FOR_FLOW if flows else MOST_LIT) * sum(sizes)
+    most = (MOST_SUPPORT_FOR_FLOW if flows else MOST_SUPPORT) * sum(sizes)
     if min(counts) == 0 or sum(counts) > most:
         return None
     if math.prod(counts) > MOST_STORED and _is_metric_on_one_set(cost):
@@ -81,13 +81,15 @@ def _lit_sides(cost: Grid | PointCloud, a: Any, b: Any) -> list[Side] | None:
             masks = [either, either]
             if 2 * count > most:
                 return None
-    lit = [np.flatnonzero(mask) for mask in masks]
-    sides = [Side(size, k, None if w is None else w[k]) for size, k, w in zip(sizes, lit, flat, strict=True)]
+    support = [np.flatnonzero(mask) for mask in masks]
+    sides = [
+        Side(size, k, None if w is None else w[k]) for size, k, w in zip(sizes, support, flat, strict=True)
+    ]
     valid = all(w is None or (w.min() >= 0 and float(w.max()) < 1e290) for _, _, w in sides)
     return sides if valid else None
 
 
-def _lit_cost(cost: Grid | PointCloud, rows: Indices, columns: Indices, threads: int) -> Any:
+def _cost_between(cost: Grid | PointCloud, rows: Indices, columns: Indices, threads: int) -> Any:
     if isinstance(cost, Grid):
         x, y = points_at(cost, rows), points_at(cost, columns)
     else:
@@ -118,52 +120,52 @@ def _all_potentials(
     metric = str(cost.metric)
     if isinstance(cost, Grid) and (metric != "euclidean" or len(cost.shape) == 1):
         v = np.full(columns.size, -np.inf)
-        v[columns.lit] = known[1]
+        v[columns.support] = known[1]
         u = _core.transform_on_grid(grid_axes(cost), v, metric == "sqeuclidean")
-        u[rows.lit] = known[0]
+        u[rows.support] = known[0]
         v = _core.transform_on_grid(grid_axes(cost), u, metric == "sqeuclidean")
     else:
         x, y = (cell_points(cost),) * 2 if isinstance(cost, Grid) else (cost.x, cost.y)
-        u = _nearest(x, y[columns.lit], known[1], metric, threads)
+        u = _nearest(x, y[columns.support], known[1], metric, threads)
         mirrored = -u - MARGIN * (np.abs(u).max() + np.abs(known[1]).max())
-        u[rows.lit] = known[0]
+        u[rows.support] = known[0]
         # Under a metric, a second transform would only change the sign of the first.
         v = mirrored if _is_metric_on_one_set(cost) else _nearest(y, x, u, metric, threads)
-    v[columns.lit] = known[1]
+    v[columns.support] = known[1]
     return u, v
 
 
-def _whole_plan(rows: Side, columns: Side, lit: Result) -> ExactPlan:
-    plan = lit.sparse_plan
+def _whole_plan(rows: Side, columns: Side, solved: Result) -> ExactPlan:
+    plan = solved.sparse_plan
     counts = np.zeros(rows.size + 1, np.intp)
-    counts[rows.lit + 1] = np.diff(plan.indptr)
-    entries = np.cumsum(counts), columns.lit[plan.indices], plan.data
+    counts[rows.support + 1] = np.diff(plan.indptr)
+    entries = np.cumsum(counts), columns.support[plan.indices], plan.data
     return ExactPlan(entries, Layout(), (rows.size, columns.size))
 
 
-def lit_points(cost: Any, a: Any, b: Any, settings: Settings) -> LitPoints | None:
+def on_supports(cost: Any, a: Any, b: Any, settings: Settings) -> OnSupports | None:
     if not (isinstance(cost, Grid | PointCloud) and settings.leaves_the_method_open):
         return None
     plain = isinstance(cost, Grid) or (cost.metric in PLAIN_METRICS and cost.power == 1)
-    sides = _lit_sides(cost, a, b) if plain else None
+    sides = _supports(cost, a, b) if plain else None
     if sides is None or not _reach(cost) < LARGEST_COORDINATE:
         return None
     rows, columns = sides
     if settings.warm_start is not None:
         start = checked_start(settings.warm_start, (rows.size, columns.size))
-        settings = settings._replace(warm_start=on_nodes(start, rows.lit, columns.lit))
+        settings = settings._replace(warm_start=on_nodes(start, rows.support, columns.support))
 
-    def undo(lit: Result) -> Result:
+    def undo(solved: Result) -> Result:
         builders = {
-            "potentials": lambda: _all_potentials(cost, rows, columns, lit.potentials, settings.threads),
-            "_plan": lambda: _whole_plan(rows, columns, lit),
+            "potentials": lambda: _all_potentials(cost, rows, columns, solved.potentials, settings.threads),
+            "_plan": lambda: _whole_plan(rows, columns, solved),
         }
         same = {
-            field.name: getattr(lit, field.name) for field in fields(Result) if field.name not in builders
+            field.name: getattr(solved, field.name) for field in fields(Result) if field.name not in builders
         }
-        inner = lit.stats.get("reduction")
-        same["stats"] = lit.stats | {"reduction": "empty cells" + (f", {inner}" if inner else "")}
+        inner = solved.stats.get("reduction")
+        same["stats"] = solved.stats | {"reduction": "empty cells" + (f", {inner}" if inner else "")}
         return deferred(builders, **same)
 
-    smaller = _lit_cost(cost, rows.lit, columns.lit, settings.threads)
-    return LitPoints((smaller, rows.weights, columns.weights, settings), undo)
+    smaller = _cost_between(cost, rows.support, columns.support, settings.threads)
+    return OnSupports((smaller, rows.weights, columns.weights, settings), undo)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pinsot import _core
 from pinsot._api import small
-from pinsot._api.empty_cells import lit_points
+from pinsot._api.empty_cells import on_supports
 from pinsot._costs.intake import stored_if_small
 from pinsot._model.answer import Answer
 from pinsot._model.entropic_plan import EntropicPlan
@@ -63,7 +63,7 @@ def solve_quietly(
     """`solve`, with no warning. A `solver` starts from its last answer."""
     if settings.tol is None and settings.method is None:
         cost = stored_if_small(cost, settings.threads)
-    if reduced := lit_points(cost, a, b, settings):
+    if reduced := on_supports(cost, a, b, settings):
         return reduced.undo(solve_quietly(*reduced.smaller, solver))
     may_be_small = small.serves(settings)
     if may_be_small and not small.needs_python(settings) and (result := small.solve_as_given(cost, a, b)):

@@ -13,7 +13,7 @@ from pinsot._bounded.variation import leftover_prices, nearest_columns, nearest_
 from pinsot._certificate.objective import sums_of
 from pinsot._costs.bordered import BorderedCost
 from pinsot._costs.sparse import rows_of
-from pinsot._costs.survey import Survey
+from pinsot._costs.statistics import CostStatistics
 from pinsot._model.answer import Answer, PlanEntries, WarmStart
 from pinsot._model.problem import Problem, outward_indices
 from pinsot._model.run import Run, Whole
@@ -41,7 +41,9 @@ class Dummies:
             self._prices, corner, spare = leftover_prices(given, run), 0.0, totals
         else:
             # Flow between the dummies would move more than the mass. At this cost that never pays.
-            corner = Survey(given.cost).typical - 2 * min(float(row_minima(given.cost, run).min()), 0.0)
+            corner = CostStatistics(given.cost).typical - 2 * min(
+                float(row_minima(given.cost, run).min()), 0.0
+            )
             self._prices = np.zeros(m), np.zeros(n)
             moved = next((total for total in totals if total - mass <= NO_SLACK * total), mass)
             spare = [total - moved if total - moved > NO_SLACK * total else 0.0 for total in totals]

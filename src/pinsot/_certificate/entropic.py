@@ -22,7 +22,7 @@ class Evidence(NamedTuple):
 
     total: float  # that `tol` is a share of
     noise: float = 0.0  # the share of it that the sweep's rounding can hide
-    blur: float = 0.0  # and that rounding the potentials can move, if that is more than is allowed
+    rounding_error: float = 0.0  # and that rounding the potentials can move, if that is more than is allowed
     unserved: float = 0.0  # the largest share by which one of `unserved_nodes` misses its target
     overpaid: float = 0.0  # the penalty on the marginal error, over the size of the objective
 
@@ -37,7 +37,7 @@ def unserved_nodes(sums: Floats, targets: Floats, tol: float) -> NDArray[np.bool
 
 def certify_entropic(answer: Answer, evidence: Evidence, run: Run, tol: float) -> Answer:
     """The answer with the status that it has earned, and a note on why it has stalled."""
-    floor = evidence.noise + evidence.blur
+    floor = evidence.noise + evidence.rounding_error
     close = answer.marginal_error <= (tol - floor) * evidence.total and math.isfinite(answer.value)
     run.notes.pop("stalled", None)
     if close and not evidence.wants_a_smaller_error(tol):

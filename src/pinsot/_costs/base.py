@@ -10,7 +10,7 @@ import numpy as np
 
 from pinsot import _core
 from pinsot._support.types import Floats, Indices, spread_out
-from pinsot._tuning import SURVEYED
+from pinsot._tuning import SAMPLED_SIDE
 
 FULL_CUTOFF = 50.0  # entries below exp(-50) of their row's largest are lost in its rounding
 
@@ -132,7 +132,7 @@ class Cost(ABC):
 
     def sample(self) -> Floats:
         """A few entries of a few rows, to judge the cost's scale by."""
-        return self.block(spread_out(SURVEYED, self.shape[0]), spread_out(SURVEYED, self.shape[1]))
+        return self.block(spread_out(SAMPLED_SIDE, self.shape[0]), spread_out(SAMPLED_SIDE, self.shape[1]))
 
     def features(self, a: Floats, b: Floats, threads: int) -> tuple[Floats, Floats] | None:
         """Coordinates in which similar rows, and similar columns, lie close; if there are any."""

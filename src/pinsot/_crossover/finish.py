@@ -11,7 +11,7 @@ from pinsot import _tuning as tuning
 from pinsot._certificate import Candidate, certify
 from pinsot._certificate.potentials import Potentials
 from pinsot._costs.dense import DenseCost
-from pinsot._costs.survey import Survey
+from pinsot._costs.statistics import CostStatistics
 from pinsot._crossover.repair import bounded_answer, make_feasible
 from pinsot._crossover.rounds import rounds
 from pinsot._model.answer import Answer, Handover
@@ -52,9 +52,10 @@ def _suggest_scarce_entries(problem: Problem, finish: _core.Finish, run: Run) ->
     Forbidden pairs can force a long chain of dear entries, of which pricing would find one link a pass.
     """
     cost, (m, n) = problem.cost, problem.cost.shape
-    if (survey := Survey(cost)).regular:
+    if (statistics := CostStatistics(cost)).regular:
         return
-    eps = min(16 * m * survey.typical, 1e300)  # so hot that a soft minimum only counts the ordinary entries
+    # So hot that a soft minimum only counts the ordinary entries.
+    eps = min(16 * m * statistics.typical, 1e300)
     v = cost.column_softmin(np.where(problem.a > 0, 0.0, -np.inf), eps, run.threads)
     v = np.where((problem.b > 0) & (v < 1e301), v, -np.inf)
     finish.suggest(cost.price(v, np.full(m, np.inf), min(6 * (m + n) // m, n), run.threads)[1])
@@ -125,12 +126,12 @@ def finish_near(problem: Problem, run: Run, v: Floats | None) -> Answer:
     return run_finish(problem, finish, run)
 
 
-def finish_from_sketch(problem: Problem, run: Run) -> Answer:
+def finish_from_sinkhorn(problem: Problem, run: Run) -> Answer:
     finish, cost = new_finish(problem, run.threads), problem.cost
     matrix = cost.matrix if isinstance(cost, DenseCost) else None
     if matrix is None or matrix.shape != cost.shape:
         matrix = cost.block(None, None)
-    run.counts["sweeps"] += finish.start_from_sketch(matrix, cost.pricer, run.threads)
+    run.counts["sweeps"] += finish.start_from_sinkhorn(matrix, cost.pricer, run.threads)
     run.lap("sweep")
     if finish.started():
         _record(finish, run)

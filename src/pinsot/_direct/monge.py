@@ -144,7 +144,7 @@ def _in_order(problem: Problem, positions: Positions, form: str, clear: bool) ->
     in_order = problem.part(problem.cost, problem.a[by_row], problem.b[by_column])
     line = _core.solve_line(x[by_row], y[by_column], marginals_of(in_order), False)
     rows, columns = by_row[line.plan.rows], by_column[line.plan.columns]
-    plan = coupling_of(problem, rows, columns, line.plan.masses).without_trickles(marginals_of(problem))
+    plan = coupling_of(problem, rows, columns, line.plan.masses).without_residues(marginals_of(problem))
 
     if form == "sum":
         potentials = _additive_potentials(problem)

@@ -65,7 +65,7 @@ def forced_entries(problem: Problem, cost: SparseCost, run: Run) -> Reduction | 
             start.u[rows], start.v[columns] = answer.u, answer.v
             i, j, masses = entries_of(answer)
             core = coupling_of(problem, rows[i], columns[j], masses)
-        plan = _joined(problem, forced, core).without_trickles(marginals_of(problem))
+        plan = _joined(problem, forced, core).without_residues(marginals_of(problem))
         return Candidate(plan, *_centred(problem, peeling, core, start))
 
     whole = Whole(paid=dot(forced.costs, forced.masses))

@@ -25,7 +25,7 @@ SAMPLED_THETA = 0.01
 
 
 def _is_at_the_floor(point: WholeIterate) -> bool:
-    return point.blur > 0.01 or point.temperature <= tuning.SMALLEST_EPS
+    return point.rounding_error > 0.01 or point.temperature <= tuning.SMALLEST_EPS
 
 
 class CertifiedGap(TightRule):

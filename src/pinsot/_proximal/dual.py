@@ -45,7 +45,7 @@ class Dual(Protocol[Point, Direction]):
     def line_search(self, point: Point, direction: Direction) -> Point: ...
 
 
-def bulk(shape: tuple[int, int]) -> float:
+def size_over_cache(shape: tuple[int, int]) -> float:
     """How many times the smaller side exceeds the size up to which pivots stay in cache, and are cheap."""
     return max(min(shape) / tuning.CACHED, 1.0)
 

@@ -15,7 +15,7 @@ from pinsot._model.problem import Problem
 from pinsot._model.result import Status
 from pinsot._model.run import Run
 from pinsot._proximal.dual import BreakdownError
-from pinsot._proximal.entropic_answer import MOST_BLUR, answer_of, held_down, objectives
+from pinsot._proximal.entropic_answer import MOST_ROUNDING_ERROR, answer_of, held_down, objectives
 from pinsot._proximal.pins import pins
 from pinsot._proximal.tight import Pace, TightRule
 from pinsot._proximal.whole import SUM_ROUNDING, WholeDual, WholeIterate, coarse_rounding
@@ -138,13 +138,15 @@ class MarginalTolerance(TightRule):
 
     @staticmethod
     def _rank(point: WholeIterate) -> tuple[float, float]:
-        return point.temperature, point.error + point.noise + (point.blur if point.blur > MOST_BLUR else 0.0)
+        return point.temperature, point.error + point.noise + (
+            point.rounding_error if point.rounding_error > MOST_ROUNDING_ERROR else 0.0
+        )
 
     def is_met(self, point: WholeIterate) -> bool:
-        finished = point.error <= max(self.tolerance, 16 * point.noise) or point.blur >= 1
+        finished = point.error <= max(self.tolerance, 16 * point.noise) or point.rounding_error >= 1
         return self.gives_up() or (finished and point.temperature == self._reg)
 
     def next_eps(self, point: WholeIterate) -> float:
-        if point.blur > 1e-3:
+        if point.rounding_error > 1e-3:
             return self._reg
         return max(point.temperature / self.cooling(point, tuning.ENTROPIC_COOLING), self._reg)

@@ -20,8 +20,9 @@ from pinsot._proximal.flat import LOG_SPAN
 from pinsot._proximal.whole import Outward, WholeDual, WholeIterate, coarse_rounding
 from pinsot._support.types import EPSILON, Floats, dot
 
-MOST_BLUR = 1e-6 / 8  # the marginal error that rounding the returned potentials may cause, beyond `tol`
-MOST_MEASURED_BLUR = 0.99e-6  # the same if it is measured, and not bounded
+# The marginal error that rounding the returned potentials may cause, beyond `tol`.
+MOST_ROUNDING_ERROR = 1e-6 / 8
+MOST_MEASURED_ERROR = 0.99e-6  # the same if it is measured, and not bounded
 FAINT = 0.01  # of the total: a heavier node with a huge potential blurs the whole plan
 ROUNDINGS = 4  # of the potentials: a marginal that is off by no more pays no penalty
 MOST_MEASURED = 2**24  # entries
@@ -66,7 +67,9 @@ def empty_answer(problem: Problem, run: Run, reg: float, tol: float) -> Answer:
 
 def _is_faint(shares: Floats, potentials: Floats, reg: float) -> NDArray[np.bool_]:
     """Rounding hides the mass of these nodes, so they count at their weights, as in the dual objective."""
-    return (shares < EPSILON) | ((EPSILON * np.abs(potentials) > 8 * MOST_BLUR * reg) & (shares < FAINT))
+    return (shares < EPSILON) | (
+        (EPSILON * np.abs(potentials) > 8 * MOST_ROUNDING_ERROR * reg) & (shares < FAINT)
+    )
 
 
 def _rounding(dual: WholeDual, point: WholeIterate, u: Floats, v: Floats) -> tuple[float, float]:
@@ -77,7 +80,9 @@ def _rounding(dual: WholeDual, point: WholeIterate, u: Floats, v: Floats) -> tup
         shares = np.concatenate([problem.a, problem.b]) / problem.total
     size, rate = dot(shares, sizes) + abs(point.threshold), EPSILON / min(reg, *dual.marginals.penalties)
     # Under a penalty, light nodes with huge potentials blur the value, if not the marginals.
-    if problem.penalties and dot(shares * (rate * sizes > 8 * MOST_BLUR), sizes) > MOST_BLUR * (size + reg):
+    if problem.penalties and dot(
+        shares * (rate * sizes > 8 * MOST_ROUNDING_ERROR), sizes
+    ) > MOST_ROUNDING_ERROR * (size + reg):
         return size, rate * float(sizes[shares > 0].max())
     return size, rate * size
 
@@ -91,7 +96,7 @@ def _formula_holds(problem: Problem, u: Floats, v: Floats, reg: float, tol: floa
         plan = np.exp((u[rows, None] + v - block) / reg + np.log(a[rows, None]) + np.log(b))
         error += np.abs(plan.sum(axis=1) - a[rows]).sum()
         column_sums += plan.sum(axis=0)
-    return bool(error + np.abs(column_sums - b).sum() <= (tol + MOST_MEASURED_BLUR) * problem.total)
+    return bool(error + np.abs(column_sums - b).sum() <= (tol + MOST_MEASURED_ERROR) * problem.total)
 
 
 def _refilled(
@@ -133,7 +138,7 @@ def held_down(dual: WholeDual, point: WholeIterate, run: Run) -> WholeIterate:
     v = np.where(columns, point.v[seen].min(), -np.inf)
     most = problem.cost.price(v, np.full(rows.size, np.inf), 0, run.threads).least
     run.counts["passes"] += 1
-    held = rows & (EPSILON * (point.u - most) > MOST_BLUR * point.temperature)
+    held = rows & (EPSILON * (point.u - most) > MOST_ROUNDING_ERROR * point.temperature)
     u, absorbed = np.where(held, most, point.u), point.absorbed
     if absorbed is None:
         return replace(point, u=u, rest=point.rest._replace(u=u))
@@ -191,18 +196,18 @@ def answer_of(
         value, linear = value + dot(hidden, v), linear + dot(hidden * (np.abs(v) > LOG_SPAN * reg), v)
 
     size, rounding = _rounding(dual, point, u, v)
-    blur, total = rounding if rounding > MOST_BLUR else 0.0, _total(problem, mass)
+    rounding_error, total = rounding if rounding > MOST_ROUNDING_ERROR else 0.0, _total(problem, mass)
     # That is only a bound. It pays to measure, unless the value hangs on the last of the marginal error.
-    steady = mass * dot(np.abs(lack), np.abs(v)) <= MOST_BLUR * abs(linear)
-    if blur > tol / 8 and steady and not run.stop and _formula_holds(problem, u, v, reg, tol):
-        blur = 0.0
+    steady = mass * dot(np.abs(lack), np.abs(v)) <= MOST_ROUNDING_ERROR * abs(linear)
+    if rounding_error > tol / 8 and steady and not run.stop and _formula_holds(problem, u, v, reg, tol):
+        rounding_error = 0.0
     overpaid = figures.overpaid / (abs(bound) + mass * (size + reg)) if figures.overpaid else 0.0
-    rounded = point.targets.b * (1 + ROUNDINGS * min(point.noise + rounding, MOST_BLUR))
+    rounded = point.targets.b * (1 + ROUNDINGS * min(point.noise + rounding, MOST_ROUNDING_ERROR))
     if overpaid > tol and figures.overpaid <= mass * columns.gap(v, rounded, point.targets.b)[1]:
         value, overpaid = bound, 0.0
     unserved = unserved_nodes(point.column_sums, point.targets.b, tol) & ~faint[1]
     missed = mass / total * float(np.abs(lack[unserved]).max(initial=0.0))
-    evidence = Evidence(total, mass / total * point.noise, blur, missed, overpaid)
+    evidence = Evidence(total, mass / total * point.noise, rounding_error, missed, overpaid)
 
     exponents, threshold = Exponents(point.absorbed, rest), None if problem.mass is None else point.threshold
     answer = Answer(
@@ -211,7 +216,7 @@ def answer_of(
     answer = certify_entropic(answer, evidence, run, tol)
     if problem.balanced and answer.status is Status.OPTIMAL:
         coarse = [
-            nodes & ((fall > 0) | (EPSILON * np.abs(side) > MOST_BLUR * reg))
+            nodes & ((fall > 0) | (EPSILON * np.abs(side) > MOST_ROUNDING_ERROR * reg))
             for nodes, side, fall in zip(faint, rest, lowered, strict=True)
         ]
         answer = answer._replace(exponents=_refilled(problem, exponents, coarse, reg))

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from pinsot import _core
 from pinsot import _tuning as tuning
-from pinsot._proximal.dual import bulk
+from pinsot._proximal.dual import size_over_cache
 
 
 def handover_cycles(shape: tuple[int, int]) -> float:
     """The cycles that are left to the finish. Its pivots grow dearer with size, and Newton steps do not."""
     slenderness = min(max(shape) / min(shape), min(shape))  # a pivot through a long row is dear too
-    dearness = bulk(shape) * slenderness**tuning.SLENDER_GROWTH
+    dearness = size_over_cache(shape) * slenderness**tuning.SLENDER_GROWTH
     return float(tuning.HANDOVER_CYCLES / dearness)
 
 

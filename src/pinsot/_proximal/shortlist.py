@@ -12,7 +12,7 @@ from pinsot import _tuning as tuning
 from pinsot._costs.base import Cost
 from pinsot._costs.sparse import row_minima, with_costs, with_more_entries
 from pinsot._model.run import Run
-from pinsot._proximal.dual import bulk
+from pinsot._proximal.dual import size_over_cache
 from pinsot._support.types import Floats, Indices
 
 AUDIT_SHIFT = 7  # rows, between one sample and the next
@@ -42,7 +42,7 @@ class Shortlist:
         self.rank = round(count * max(n / m, 1))
         cheap = cost.passes_are_cheap and guess.error < tuning.RAYS
         most_stale, self._entering = tuning.CHEAP_MENDING if cheap else tuning.DEAR_MENDING
-        self._most_stale = most_stale / math.sqrt(bulk(cost.shape))
+        self._most_stale = most_stale / math.sqrt(size_over_cache(cost.shape))
         self._stale, self._audits = 0.0, 0
 
     def nearest(self, cold: float) -> _core.Entries:

@@ -10,7 +10,7 @@ import numpy as np
 from pinsot import _tuning as tuning
 from pinsot._costs.base import Cost
 from pinsot._costs.sparse import row_maxima
-from pinsot._costs.survey import Survey
+from pinsot._costs.statistics import CostStatistics
 from pinsot._model.marginals import Marginals
 from pinsot._model.options import Options
 from pinsot._model.run import Run
@@ -61,7 +61,7 @@ def warm_potentials(cost: Cost, a: Floats, b: Floats, run: Run, u: Floats, v: Fl
     return v if variety >= tuning.CROWDED else None
 
 
-def _formless_guess(cost: Cost, survey: Survey, run: Run) -> Guess:
+def _high_rank_guess(cost: Cost, statistics: CostStatistics, run: Run) -> Guess:
     """Each column's potential from some of the rows. With no structure, groups add nothing."""
     m, n = cost.shape
     rows = spread_out(max(m // tuning.SAMPLED_ROWS, tuning.PROBED), m)
@@ -69,21 +69,21 @@ def _formless_guess(cost: Cost, survey: Survey, run: Run) -> Guess:
     u = part.price(np.zeros(n), np.full(rows.size, np.inf), 0, run.threads).least
     v = part.column_softmin(np.where(u < np.inf, u, -np.inf), 0.0, run.threads)
     run.counts["passes"] += 2 * rows.size / m
-    return Guess(np.where(np.abs(v) < tuning.GATE * survey.typical, v, 0.0), gap=survey.typical)
+    return Guess(np.where(np.abs(v) < tuning.GATE * statistics.typical, v, 0.0), gap=statistics.typical)
 
 
 def unaided_guess(
-    cost: Cost, marginals: Marginals, survey: Survey, run: Run, options: Options
+    cost: Cost, marginals: Marginals, statistics: CostStatistics, run: Run, options: Options
 ) -> Guess | None:
     """None for a cold start."""
-    if not (options.coarse_start and max(cost.shape) > tuning.FEW and survey.regular):
+    if not (options.coarse_start and max(cost.shape) > tuning.FEW and statistics.regular):
         return None
     run.section = "coarse"
     try:
-        if survey.formless:
-            return _formless_guess(cost, survey, run)
+        if statistics.high_rank:
+            return _high_rank_guess(cost, statistics, run)
         inner = Options(preconditioner=options.preconditioner, cg_tol=options.cg_tol)
-        return coarse_guess(cost, marginals, run, inner, tuning.COLD_START * survey.typical)
+        return coarse_guess(cost, marginals, run, inner, tuning.COLD_START * statistics.typical)
     except BreakdownError:
         return None
     finally:

@@ -78,7 +78,7 @@ class WholeIterate(Iterate):
         return (dot(self.targets.a, self.u) - dot(self.targets.b, self.v)) / 2
 
     @cached_property
-    def blur(self) -> float:
+    def rounding_error(self) -> float:
         """The marginal error that rounding the potentials themselves can cause, once they are centred."""
         return self._rounding(self.u - self.shift, self.v + self.shift)
 
@@ -300,13 +300,13 @@ class WholeDual:
         """Absorbs the potentials into the cost once their rounding would show in the error."""
         if point.error <= self._tolerance:
             point = self.in_full(point)
-        if EPSILON * abs(point.shift) / point.temperature > max(point.blur, SUM_ROUNDING):
+        if EPSILON * abs(point.shift) / point.temperature > max(point.rounding_error, SUM_ROUNDING):
             # A common shift would only cost digits.
             self._anderson.forget()
             point = self._sweep(None, point.v + point.shift, point.temperature, self._theta)
         if 8 * (point.noise - SUM_ROUNDING) < max(self._tolerance, point.error / 100, 64 * SUM_ROUNDING):
             return point
-        if point.blur > 1:  # nothing is left to save
+        if point.rounding_error > 1:  # nothing is left to save
             return point
         self._anderson.forget()
         return self._sweep(Absorbed(point.u, point.v), np.zeros_like(point.v), point.temperature, self._theta)

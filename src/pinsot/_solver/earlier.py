@@ -13,7 +13,7 @@ from pinsot._crossover.finish import finish_from
 from pinsot._model.answer import Answer, Handover, Pattern, WarmStart
 from pinsot._model.problem import Problem
 from pinsot._model.run import Run
-from pinsot._proximal.dual import bulk
+from pinsot._proximal.dual import size_over_cache
 from pinsot._proximal.shortlist import Guess
 from pinsot._proximal.starts import fit_of
 from pinsot._support.types import Floats
@@ -91,7 +91,10 @@ def from_earlier_plan(problem: Problem, start: WarmStart, run: Run) -> Answer | 
         return None
     slack, gap = _slack(problem, plan, v, threads)
     run.lap("setup")
-    if slack * bulk(cost.shape) <= tuning.BASIS_SLACK and misfit * bulk(cost.shape) <= tuning.BASIS_MISFIT:
+    if (
+        slack * size_over_cache(cost.shape) <= tuning.BASIS_SLACK
+        and misfit * size_over_cache(cost.shape) <= tuning.BASIS_MISFIT
+    ):
         return _from_the_basis(
             problem, Handover(plan, shares, v, max(slack, tuning.BASIS_EPS) * gap), start.listed, run
         )

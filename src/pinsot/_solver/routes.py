@@ -14,7 +14,7 @@ from pinsot import _tuning as tuning
 from pinsot._certificate import Tolerance
 from pinsot._costs.kernel import stored
 from pinsot._costs.sparse import with_costs, with_more_entries
-from pinsot._costs.survey import Survey
+from pinsot._costs.statistics import CostStatistics
 from pinsot._crossover.finish import finish_from, require_feasible
 from pinsot._model.answer import Answer, Handover, Start
 from pinsot._model.marginals import EXACT, Marginals
@@ -41,7 +41,7 @@ from pinsot._unbalanced import bounded_unbalanced, require_reachable
 
 class Job(NamedTuple):
     problem: Problem
-    survey: Survey
+    statistics: CostStatistics
     run: Run
     options: Options
     newton: bool
@@ -49,7 +49,7 @@ class Job(NamedTuple):
 
     @property
     def cold_eps(self) -> float:
-        return tuning.COLD_START * self.survey.typical
+        return tuning.COLD_START * self.statistics.typical
 
 
 def _marginals(job: Job) -> Marginals | None:
@@ -74,14 +74,14 @@ def _marginals(job: Job) -> Marginals | None:
 
 def _first_iterate(job: Job, marginals: Marginals, floor: float) -> tuple[Floats, float]:
     """v and one temperature for the whole cost: the caller's eta if there is one, and at least `floor`."""
-    problem, survey, run, options = job[:4]
+    problem, statistics, run, options = job[:4]
     floor = max(float(options.eta or 0), floor)
     if marginals.penalties.columns < tuning.SWINGING_PENALTY * floor:  # sweeps then forget any start at once
         return np.zeros(problem.b.size), floor
     guess = None
     if floor < 2 * job.cold_eps and options.coarse_start:  # a broader plan takes only a few sweeps
         loose = Marginals(marginals.a, marginals.b, problem.penalties, tuning.LIGHTEST)
-        guess = unaided_guess(problem.cost, loose, survey, run, options)
+        guess = unaided_guess(problem.cost, loose, statistics, run, options)
     v = np.zeros(problem.b.size) if guess is None else guess.v
     eps = tuning.EPS_PER_GAP * guess.gap if guess and guess.plan and guess.gap else job.cold_eps
     return v, floor if options.eta else max(eps, floor)
@@ -91,14 +91,14 @@ def _entropic_attempts(
     job: Job, marginals: Marginals, reg: float, exact: Callable[[Problem], Floats]
 ) -> Iterator[Attempt]:
     """Starts, the cheapest first. The last leaves no mass behind a gap, and is a few steps from the end."""
-    problem, survey, run, options, newton, start = job
+    problem, statistics, run, options, newton, start = job
     last = not newton or is_prescribed(options, run)
     if start is not None:
         yield Attempt(start.v, reg, tuning.CRUDE, 1.0 if last else tuning.START_RATE)
     if problem.bounded:  # coarse levels know of no bounds, and total variation may have no exact optimum
         cold = np.zeros(problem.b.size), max(float(options.eta or job.cold_eps), reg)
         if not last:
-            if options.eta or reg > tuning.BROAD * survey.typical:
+            if options.eta or reg > tuning.BROAD * statistics.typical:
                 yield Attempt(*cold, tuning.BROAD_PATIENCE)
             with suppress(ValueError):
                 yield Attempt(exact(problem), reg)
@@ -107,15 +107,15 @@ def _entropic_attempts(
     if last or options.eta or not options.coarse_start:
         yield Attempt(*_first_iterate(job, marginals, reg), math.inf if last else tuning.BROAD_PATIENCE)
     else:
-        zero, blur = np.zeros(problem.b.size), reg / survey.typical
+        zero, breadth = np.zeros(problem.b.size), reg / statistics.typical
         if is_symmetric(problem):
             yield Attempt(zero, reg, tuning.BROAD_PATIENCE, sweep_rate=tuning.SYMMETRIC_RATE, symmetric=True)
-        elif blur > tuning.BROAD or marginals.penalties.columns < tuning.SWINGING_PENALTY * reg:
-            rate = tuning.SWEEP_RATE if blur > tuning.QUICK_SWEEPS else 0.0
+        elif breadth > tuning.BROAD or marginals.penalties.columns < tuning.SWINGING_PENALTY * reg:
+            rate = tuning.SWEEP_RATE if breadth > tuning.QUICK_SWEEPS else 0.0
             yield Attempt(zero, reg, tuning.BROAD_PATIENCE, tuning.BROAD_RATE, rate)
         elif problem.a.size == problem.b.size:
             yield Attempt(zero, reg, tuning.NEAR_COPY)
-        if blur <= tuning.BROAD and not survey.formless:
+        if breadth <= tuning.BROAD and not statistics.high_rank:
             v, eps = _first_iterate(job, marginals, reg)
             if v.any() and eps <= tuning.ROUGH * reg:
                 yield Attempt(v, reg, tuning.ROUGH_PATIENCE, tuning.BROAD_RATE)
@@ -148,14 +148,14 @@ def to_certified_gap(job: Job, tol: float) -> Answer:
 
     Those leave no mass behind a gap, and are no larger than they must be.
     """
-    problem, survey, run, options, newton, start = job
+    problem, statistics, run, options, newton, start = job
     if (marginals := _marginals(job)) is None:
-        goal = Tolerance(tol, survey.least)
+        goal = Tolerance(tol, statistics.least)
         return bounded_unbalanced(problem, Status.STALLED, None, np.zeros(problem.b.size), run, goal)
 
     def attempt(exact: Answer | None) -> Answer:
         dual = WholeDual(problem, marginals, run, options, newton)
-        rule = CertifiedGap(problem, dual, run, options, newton, tol, survey.least, exact or start)
+        rule = CertifiedGap(problem, dual, run, options, newton, tol, statistics.least, exact or start)
         try:
             first = rule.start_at(exact) if exact else _first_iterate(job, marginals, tuning.SMALLEST_EPS)
             point = pins(dual, rule, *first)
@@ -181,20 +181,20 @@ def to_certified_gap(job: Job, tol: float) -> Answer:
 
 def _first_guess(job: Job, marginals: Marginals) -> Guess:
     """A coarse start if there is one: potentials alone do not tell which entries must cross a gap."""
-    problem, survey, run, options, _, start = job
-    guess = unaided_guess(problem.cost, marginals, survey, run, options)
+    problem, statistics, run, options, _, start = job
+    guess = unaided_guess(problem.cost, marginals, statistics, run, options)
     if start is not None and (guess is None or guess.plan is None):
         v = warm_potentials(problem.cost, problem.a, problem.b, run, start.u, start.v)
-        guess = guess if v is None else Guess(v, gap=survey.typical)
+        guess = guess if v is None else Guess(v, gap=statistics.typical)
     return guess or Guess(np.zeros(problem.b.size))
 
 
 def _by_burgs_entropy(job: Job, guess: Guess | None) -> tuple[Handover | None, bool]:
     """Loose steps on a list, as far as the limits allow; and whether they had to break broad ties."""
-    problem, survey, run, options = job[:4]
+    problem, statistics, run, options = job[:4]
     marginals = Marginals(problem.a, problem.b, problem.penalties, tuning.LIGHTEST)
-    matching = problem.penalties is None and problem.is_assignment() and survey.lattice > 0
-    tied_gap = min(job.cold_eps, survey.lattice) if matching and survey.formless else job.cold_eps
+    matching = problem.penalties is None and problem.is_assignment() and statistics.lattice > 0
+    tied_gap = min(job.cold_eps, statistics.lattice) if matching and statistics.high_rank else job.cold_eps
     level = None
     with run.interruptible():
         level = Barrier(problem.cost, marginals, guess or _first_guess(job, marginals), tied_gap, run)
@@ -204,7 +204,7 @@ def _by_burgs_entropy(job: Job, guess: Guess | None) -> tuple[Handover | None, b
     (u, v), targets, temperature = level.potentials, level.targets, level.temperature
     handover = level.handover()
     if problem.penalties is None:
-        return handover._replace(v=survey.snap_to_lattice(v, temperature)), level.tied and not matching
+        return handover._replace(v=statistics.snap_to_lattice(v, temperature)), level.tied and not matching
     # The unbalanced finish finds masses from arcs, so a few wrong arcs would upset them all.
     with run.interruptible():
         plan = vertex_for(problem.cost, targets, handover, run).plan

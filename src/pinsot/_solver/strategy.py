@@ -13,8 +13,8 @@ from pinsot import _tuning as tuning
 from pinsot._bounded.exact import Dummies
 from pinsot._certificate import Candidate, certify, measured
 from pinsot._costs.dense import DenseCost
-from pinsot._costs.survey import Survey
-from pinsot._crossover.finish import finish_from, finish_from_sketch, finish_near
+from pinsot._costs.statistics import CostStatistics
+from pinsot._crossover.finish import finish_from, finish_from_sinkhorn, finish_near
 from pinsot._crossover.repair import bounded_answer
 from pinsot._crossover.ties import from_tied_entries
 from pinsot._direct import proposals
@@ -39,10 +39,10 @@ MOST_LEVELLINGS = 24  # each gains some 15 digits, and doubles span about 300
 
 class Strategy(NamedTuple):
     method: str
-    sketched: bool = False  # the simplex starts from Sinkhorn sweeps on a stored kernel
+    with_sinkhorn: bool = False  # the simplex starts from Sinkhorn sweeps on a stored kernel
 
 
-def choose(problem: Problem, survey: Survey, settings: Settings) -> Strategy:
+def choose(problem: Problem, statistics: CostStatistics, settings: Settings) -> Strategy:
     if settings.method is not None:
         return Strategy(settings.method)
     if settings.reg is not None:
@@ -55,21 +55,21 @@ def choose(problem: Problem, survey: Survey, settings: Settings) -> Strategy:
     if problem.penalties is not None:
         return Strategy("pins" if size > tuning.COMPACT else "simplex")
     if size <= tuning.COMPACT:
-        return Strategy("simplex", sketched=True)
-    if size <= tuning.SMALL_FORMLESS and problem.is_assignment() and survey.formless:
+        return Strategy("simplex", with_sinkhorn=True)
+    if size <= tuning.SMALL_HIGH_RANK and problem.is_assignment() and statistics.high_rank:
         return Strategy("simplex")
     if size <= min(tuning.SMALL, tuning.SLENDER * shorter**2):
-        return Strategy("simplex", sketched=True)
+        return Strategy("simplex", with_sinkhorn=True)
     return Strategy("pins")
 
 
-def _usable_start(survey: Survey, settings: Settings) -> Start:
+def _usable_start(statistics: CostStatistics, settings: Settings) -> Start:
     """Potentials far larger than the costs would only bring their rounding."""
     start: Start = settings.warm_start
     if start is None:
         return None
     largest = max(np.abs(start.u).max(), np.abs(start.v).max())
-    return start if largest < tuning.WARM_START_SIZE * max(survey.typical, settings.reg or 0) else None
+    return start if largest < tuning.WARM_START_SIZE * max(statistics.typical, settings.reg or 0) else None
 
 
 def _require_memory(problem: Problem) -> None:
@@ -193,9 +193,9 @@ def solve_problem(problem: Problem, settings: Settings, run: Run) -> Answer:
 
 def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answer:
     _require_memory(problem)
-    survey = Survey(problem.cost)
-    start = _usable_start(survey, settings)
-    strategy = choose(problem, survey, settings)
+    statistics = CostStatistics(problem.cost)
+    start = _usable_start(statistics, settings)
+    strategy = choose(problem, statistics, settings)
     run.method = strategy.method
     run.lap("setup")
     guess = None
@@ -208,8 +208,8 @@ def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answ
     if left_to_us and problem.cost.size > tuning.SMALL and (basis := from_tied_entries(problem, run)):
         run.method = "simplex"
         return finish_from(problem, run, basis)
-    if strategy.sketched:
-        return finish_from_sketch(problem, run)
+    if strategy.with_sinkhorn:
+        return finish_from_sinkhorn(problem, run)
     if strategy.method == "simplex":
         if start is None or problem.penalties is not None:
             return finish_from(problem, run, None)
@@ -219,7 +219,7 @@ def _by_a_general_method(problem: Problem, settings: Settings, run: Run) -> Answ
     options = settings.options
     if guess is not None and problem.is_assignment():
         options = replace(options, max_outer=min(options.max_outer or tuning.WARM_STEPS, tuning.WARM_STEPS))
-    job = Job(problem, survey, run, options, strategy.method in ("pins", "newton"), start)
+    job = Job(problem, statistics, run, options, strategy.method in ("pins", "newton"), start)
     if settings.tol is None:
         return to_vertex(job, guess)
     if settings.reg is None:

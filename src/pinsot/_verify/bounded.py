@@ -207,9 +207,9 @@ def _check_exact(cost: Reader, claim: _Claim, result: Any, tol: float | None) ->
             yield "tolerance", f"the gap per unit of mass is {gap:.3g}, above {allowed:.3g}"
     sizes, masses = np.append(np.abs(c), [p for p, _ in priced]), np.append(mass, [x for _, x in priced])
     dearest_first = np.argsort(-sizes)
-    bulk = sizes[dearest_first][np.cumsum(masses[dearest_first]) > claim.tol].max(initial=0)
+    ordinary = sizes[dearest_first][np.cumsum(masses[dearest_first]) > claim.tol].max(initial=0)
     # A plan that pays nothing, where no cost is negative, is optimal whatever its potentials are.
-    explained = min(sizes[masses > 0].max(initial=0), HUGE * bulk) or -tally.lowest or np.inf
+    explained = min(sizes[masses > 0].max(initial=0), HUGE * ordinary) or -tally.lowest or np.inf
     # Under a tolerance, larger potentials pass if their rounding is counted against the gap.
     despite_rounding = tol is not None and gap - waived + 2 * shared * claim.total <= tol * magnitude
     if not (claim.scale / (2 * INFLATION * claim.nodes) <= explained or despite_rounding):

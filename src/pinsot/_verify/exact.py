@@ -205,8 +205,8 @@ class _Certificate:
         sizes[leaf] *= np.minimum(self.marginals.nodes * shares[leaf], 1.0)
         dearest_first = np.argsort(-sizes)
         beyond_rounding = np.cumsum(shares[dearest_first]) > self.marginals.tol
-        bulk = float(sizes[dearest_first][beyond_rounding].max(initial=0))
-        return min(float(sizes.max(initial=0)), HUGE * bulk)
+        ordinary = float(sizes[dearest_first][beyond_rounding].max(initial=0))
+        return min(float(sizes.max(initial=0)), HUGE * ordinary)
 
     def _unit(self) -> float:
         """The least cost, other than zero, in the plan or in the heaviest rows."""

@@ -1,4 +1,4 @@
-#include "sinkhorn/sketch.hpp"
+#include "sinkhorn/scaling.hpp"
 
 #include <numeric>
 
@@ -27,9 +27,9 @@ Buffer<float> normalised(const double* weights, Index count) {
   return shares;
 }
 
-class Sketcher {
+class StoredKernel {
  public:
-  Sketcher(const DenseSource& cost, const double* a, const double* b)
+  StoredKernel(const DenseSource& cost, const double* a, const double* b)
       : m_(cost.height),
         n_(cost.width),
         stride_(padded(n_)),
@@ -122,18 +122,18 @@ Buffer<double> reduce(const DenseSource& cost) {
 
 }  // namespace
 
-Sketch sketch(const DenseSource& cost, const double* a, const double* b, double spread, double tolerance,
-              double floor) {
+RoughPlan epsilon_scaling(const DenseSource& cost, const double* a, const double* b, double spread,
+                          double tolerance, double floor) {
   const Index m = cost.height;
   const Index n = cost.width;
   const auto weighted = static_cast<Index>(std::count_if(b, b + n, [](double x) { return x > 0; }));
   const Index per_row = std::max(weighted / m, 1);
   const Index near = std::min(4 * per_row + 1, (weighted + 1) / 2);
-  Sketcher sketcher(cost, a, b);
-  Sketch best;
+  StoredKernel kernel(cost, a, b);
+  RoughPlan best;
   Buffer<double> v = reduce(cost);
-  double scale = sketcher.gap(v, (weighted + 2) / 3);
-  if (scale == 0) scale = sketcher.gap(v, weighted - weighted / 8);
+  double scale = kernel.gap(v, (weighted + 2) / 3);
+  if (scale == 0) scale = kernel.gap(v, weighted - weighted / 8);
   double eps = std::max(0.3 * scale, floor);
   double last_spread = kInfinity;
   const auto tame = [&](double potential) { return std::abs(potential) < 1e6 * eps; };
@@ -148,7 +148,7 @@ Sketch sketch(const DenseSource& cost, const double* a, const double* b, double 
   double raised = eps;
   for (int raise = 0; raise < kMostRaises && stuck > tolerance; ++raise) {
     if (raise > 0) raised *= 5;
-    stuck = sketcher.solve(warm, raised, tolerance, 16, best.sweeps);
+    stuck = kernel.solve(warm, raised, tolerance, 16, best.sweeps);
   }
   if (stuck <= tolerance) {
     v = std::move(warm);
@@ -157,12 +157,12 @@ Sketch sketch(const DenseSource& cost, const double* a, const double* b, double 
     tolerance = 1.25 * stuck;
   }
   for (int stage = 0, idle = 0; stage < kMostStages; ++stage) {
-    const double error = sketcher.solve(v, eps, tolerance, most_sweeps, best.sweeps);
+    const double error = kernel.solve(v, eps, tolerance, most_sweeps, best.sweeps);
     if (!(error < kFailed)) break;
     const Buffer<double> earlier = std::exchange(best.v, v);
     const double earlier_eps = std::exchange(best.eps, eps);
-    best.u = sketcher.row_potentials(eps);
-    const double now = 2.0 * (near - 1) / per_row * eps / sketcher.gap(v, near);  // entries within 2 eps
+    best.u = kernel.row_potentials(eps);
+    const double now = 2.0 * (near - 1) / per_row * eps / kernel.gap(v, near);  // entries within 2 eps
     // With ties the optimum itself is broad, and a smaller eps gains nothing. Clusters look so for a while.
     idle = now < 0.8 * last_spread ? 0 : idle + 1;
     if (!(now > spread && now < kInfinity) || idle == 3 || eps <= floor) break;

@@ -10,7 +10,7 @@ from pinsot._support.types import EPSILON, Floats
 from pinsot._tuning import GATE, HIGH_RANK, SMALLEST_EPS
 
 
-class Survey:
+class CostStatistics:
     def __init__(self, cost: Cost) -> None:
         self._cost = cost
 
@@ -61,7 +61,7 @@ class Survey:
         return self._scale[1]
 
     @cached_property
-    def formless(self) -> bool:
+    def high_rank(self) -> bool:
         """The cost has a high rank, as noise and embeddings do: no mass travels far, and no clusters help."""
         sample = self._sample
         largest = np.abs(sample).max()

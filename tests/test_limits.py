@@ -171,3 +171,10 @@ def test_a_penalised_cloud_has_true_bounds_with_no_time_for_a_pass(rng, monkeypa
         result = pinsot.solve(cloud, unbalanced=penalties, method=method, time_limit=1e-9)
     assert 0 == result.lower_bound < best < result.value < np.inf
     assert set(pinsot.verify(cloud, None, None, result).failures) <= OPTIMALITY
+
+
+def test_the_potentials_of_an_interrupted_finish_are_centred(rng):
+    cloud = pinsot.PointCloud(*rng.normal(size=(2, 200, 5)), "cosine")
+    with pytest.warns(pinsot.ConvergenceWarning, match="time_limit"):
+        u, v = pinsot.solve(cloud, time_limit=1e-9).potentials
+    assert u.mean() == pytest.approx(v.mean(), abs=1e-12)

@@ -13,7 +13,7 @@ from pinsot import _core
 from pinsot import _tuning as tuning
 from pinsot._certificate import Candidate, Tolerance, certify, coupling_of, measured
 from pinsot._certificate.objective import sums_of
-from pinsot._certificate.potentials import Potentials, completed
+from pinsot._certificate.potentials import PRICING_SLACK, Potentials, centring_shift, completed
 from pinsot._costs.sparse import rows_of
 from pinsot._model.answer import Answer, PlanEntries
 from pinsot._model.problem import Problem
@@ -126,7 +126,9 @@ def _best_potentials(problem: Problem, v: Floats, run: Run, proven: Potentials |
     if problem.cost.is_a_distance:
         found.append(Potentials(np.zeros(m), np.zeros(n)))
     if proven is not None and all(np.isfinite(side).all() for side in proven):
-        found.append(proven)
+        # They are feasible only to the rounding of their own size, which centring may take away.
+        shift, (u, w) = centring_shift(problem, proven), (p - PRICING_SLACK * np.abs(p) for p in proven)
+        found.append(Potentials(u + shift, w - shift))
     for guess in (v, np.zeros(n)) if run.stop and v.any() else (v,):
         with run.interruptible(tuning.GRACE if found else math.inf):
             found.append(_feasible_near(problem, guess, run))

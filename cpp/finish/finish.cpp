@@ -14,7 +14,7 @@ namespace pinsot {
 namespace {
 
 // Wider than the simplex's own slack, so that whatever a pass finds can enter.
-constexpr double kPricingSlack = 12 * kEpsilon;
+constexpr double kPricingSlack = 24 * kEpsilon;
 constexpr double kLargestPotential = DBL_MAX / 4;
 constexpr Offset kEntriesPerNode = 6;  // the most that one pass brings in
 constexpr int kMostRematches = 24;

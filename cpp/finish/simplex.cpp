@@ -12,9 +12,9 @@ namespace {
 using Node = Tree::Node;
 
 // Where costs tie but for their own rounding, as city-block distances do, a long path of the tree adds that
-// up to several roundings, and a narrower slack would have pivots optimise the noise. Offsets add a rounding.
-constexpr double kSettledSlack = 9 * kEpsilon;
-constexpr double kUnsettledSlack = 10 * kEpsilon;
+// up to many roundings, and a narrower slack would have pivots optimise the noise. Offsets add a rounding.
+constexpr double kSettledSlack = 21 * kEpsilon;
+constexpr double kUnsettledSlack = 22 * kEpsilon;
 constexpr double kCentred = 0x1p-10;  // a mean that is not worth removing, over the potentials' size
 constexpr int kMostCentrings = 24;
 constexpr int kAhead = 16;  // candidates whose potentials are on their way from memory

@@ -23,7 +23,7 @@ def entries(starts=(0, 1, 2, 3), columns=(0, 1, 3), values=(1.0, 1.0, 1.0), widt
 
 def listed(v=B, heat=0.1):
     return _core.BarrierPlan(
-        entries(), entries(), entries().values ** 2, (A, B), (A, B), v, 1.0, heat, 1, 2, 1
+        entries(), entries(), entries().values ** 2, (A, B), (A, B), v, 1.0, heat, 1, False, 2, 1
     )
 
 

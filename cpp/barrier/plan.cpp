@@ -179,8 +179,8 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
   const Entries& inherited = start.inherited;
   Buffer<double> gaps = measure_rows(start, rows.nodes, threads);
   gap = median_gap(gaps, start.a);
-  tied = gap <= 1e-300;
-  if (tied || !(gap < kGate * start.tied_gap)) gap = start.tied_gap;
+  tied = start.lifted && gap <= 1e-300;
+  if (!(gap > 1e-300 && gap < kGate * start.tied_gap)) gap = start.tied_gap;
   error = error_per_gap(start, rows.nodes, gaps, gap);
   const double far_slack = tuning::kFarSlack * error * error;
   unit = std::ldexp(1.0, std::ilogb(gap));
@@ -204,7 +204,7 @@ BarrierPlan::BarrierPlan(const BarrierStart& start, int thread_count)
       weigh_row(*this, i, far_slack * own_gap, block);
     }
   });
-  sweep_to_interior(*this, start.sweeps);
+  sweep_to_interior(*this, tied ? 0 : start.sweeps);  // all tied rows list the same few columns
 }
 
 void BarrierPlan::for_blocks(const std::function<void(int)>& body) const {

@@ -82,6 +82,7 @@ struct BarrierStart {
   double tied_gap;  // stands in for the gaps if most are zero, or huge
   double heat;      // the first temperature, in gaps
   int sweeps;
+  bool lifted;  // v comes from an optimal plan, so the ties that it shows are true ones
   Index gap_rank;  // of the entry that a row's gap reaches to
 };
 
@@ -112,7 +113,7 @@ struct BarrierPlan {
   double unit = 1;
   double gap = 1;     // the typical one, at the start
   double error = 1;   // of the first potentials, in gaps
-  bool tied = false;  // most rows had no gap
+  bool tied = false;  // lifted potentials left most rows no gap
   double mu = 1;
   double theta;  // the Hessian keeps every entry of at least this fill
   int steps = 0;

@@ -44,7 +44,7 @@ void bind_levels(py::module_& module) {
 
 BarrierPlan make_plan(const Entries& nearest, const Entries& inherited, const Doubles& masses,
                       const std::pair<Doubles, Doubles>& weights, const std::pair<Doubles, Doubles>& targets,
-                      const Doubles& v, double tied_gap, double heat, int sweeps, Index gap_rank,
+                      const Doubles& v, double tied_gap, double heat, int sweeps, bool lifted, Index gap_rank,
                       int threads) {
   const Index m = nearest.height();
   const Index n = nearest.width;
@@ -63,6 +63,7 @@ BarrierPlan make_plan(const Entries& nearest, const Entries& inherited, const Do
                            tied_gap,
                            heat,
                            sweeps,
+                           lifted,
                            gap_rank};
   return released([&] { return BarrierPlan(start, threads); });
 }

@@ -126,6 +126,7 @@ class BarrierPlan:
         tied_gap: float,
         heat: float,
         sweeps: int,
+        lifted: bool,
         gap_rank: int,
         threads: int,
         /,

@@ -56,11 +56,12 @@ class Barrier:
             cold * (tuning.LIFTED_TIES if guess.plan else 1),
             guess.heat or tuning.HEAT,
             sweeps,
+            guess.plan is not None,
             self._list.rank,
             run.threads,
         )
         self._unaided = guess.plan is None
-        self.tied, self._perturbed = self._plan.tied and not self._unaided, False
+        self.tied, self._perturbed = self._plan.tied, False
         self.gap, self.error = self._plan.gap, self._plan.error * self._list.lengthening**2
         run.counts["sweeps"] += sweeps
         run.lap("sweep")

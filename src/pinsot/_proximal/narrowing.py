@@ -50,8 +50,8 @@ class Narrowing(NamedTuple):
 
     @property
     def is_narrow(self) -> bool:
-        """An assignment with no broad ties is left to a matching, which minds cycles less than pivots do."""
-        ease = tuning.MATCHING_EASE if self.assignment and not self.tied else 1
+        """An assignment is left to a matching, which minds cycles less than pivots do."""
+        ease = tuning.MATCHING_EASE if self.assignment else 1
         return max(self.cycles, self.hidden) <= ease * self.goal
 
     @property

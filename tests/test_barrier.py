@@ -61,7 +61,9 @@ def test_penalised_targets_follow_their_potentials(problem):
 def test_the_list_gives_back_each_cost_once_and_to_the_bit(problem, scale):
     cost, a, b = scale * problem[0], *problem[1:]
     entries = every_entry(cost)
-    plan = _core.BarrierPlan(entries, entries, 0 * cost.ravel(), (a, b), (a, b), 0 * b, scale, 0.5, 4, False, 14, 1)
+    plan = _core.BarrierPlan(
+        entries, entries, 0 * cost.ravel(), (a, b), (a, b), 0 * b, scale, 0.5, 4, False, 14, 1
+    )
     plan.add(entries)
     costs, _ = plan.read()
     np.testing.assert_array_equal(dense(costs, costs.values), cost)

@@ -82,7 +82,7 @@ struct BarrierStart {
   double tied_gap;  // stands in for the gaps if most are zero, or huge
   double heat;      // the first temperature, in gaps
   int sweeps;
-  bool lifted;  // v comes from an optimal plan, so the ties that it shows are true ones
+  bool lifted;     // v comes from an optimal plan, so the ties that it shows are true ones
   Index gap_rank;  // of the entry that a row's gap reaches to
 };
 

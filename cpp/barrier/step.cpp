@@ -151,15 +151,19 @@ class Step {
     const Node* columns = plan_.columns.nodes.data();
     double total = 0;
     double flow = 0;
+    Four strongest{};
     for (Offset q = 0; q < count; ++q) {
       tangents[q] = tangent(quads[q], row, columns, scale_, mu_);
       total += sum(tangents[q].conductance);
       flow += sum(tangents[q].aim);
+      strongest = greater(tangents[q].conductance, strongest);
     }
     model_.row_ground[i] = kGround * total + rows_.slope(i) + kTiny;
     row_inverses_[i] = count ? 1 / (total + rows_.slope(i)) : 0;
     const double rise = row.step = (rows_.aim(i) - flow) * row_inverses_[i];
 
+    const double rest = total - std::max({strongest[0], strongest[1], strongest[2], strongest[3]});
+    const Four per_rest = four(tuning::kRestDraws / (rest + kLeastStored));
     Offset filled = sample.skip(4 * count);
     Index* kept = sample.columns.data();
     double* weights = sample.values.data();
@@ -171,9 +175,11 @@ class Step {
       const Index* at = quads[q].columns;
       // An entry matters by its mass, which finds the few across a gap, or by its share of a node.
       const Four weaker = lesser(four_of([&](int k) { return columns[at[k]].conductance; }), four(total));
-      const Four by_fill = quads[q].masses / (four(plan_.theta) * t.capacity + kLeastStored);
+      const Four at_stake =
+          quads[q].masses + four(tuning::kLagWeight) * t.conductance * greater(t.lag, -t.lag);
+      const Four by_fill = at_stake / (four(plan_.theta) * t.capacity + kLeastStored);
       const Four by_share = four(tuning::kNodeDraws) * t.conductance / (weaker + kLeastStored);
-      const Four chance = lesser(greater(by_fill, by_share), four(1));
+      const Four chance = lesser(greater(greater(by_fill, by_share), per_rest * t.conductance), four(1));
       const Four weight = t.conductance / (chance + kLeastStored);
       for (int k = 0; k < 4; ++k) {
         sums[at[k]] += t.aim[k] + t.conductance[k] * rise;

@@ -34,7 +34,10 @@ constexpr double kTargetGrowth = 3;    // in one step
 
 // The sample that stands for the Hessian
 constexpr double kHighestTheta = 0.15;  // the fill above which every entry is kept
-constexpr double kLightDraws = 1.2;     // entries of a lower fill, for each node
+constexpr double kLightDraws = 1.4;     // entries of a lower fill, for each node
 constexpr double kNodeDraws = 7;        // an entry with this share of a node's conductance, inverted, is kept
+constexpr double kRestDraws =
+    1;  // of each row, beside its strongest entry: they link a matched pair to others
+constexpr double kLagWeight = 6;  // times the mass that an entry's lag would move, which counts as its own
 
 }  // namespace pinsot::tuning

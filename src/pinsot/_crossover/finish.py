@@ -115,7 +115,10 @@ def finish_from(problem: Problem, run: Run, start: Handover | None, *, tied: boo
     if tied:
         finish.forgo_matching()
     if start is not None:
-        finish.start_from_masses(*start)
+        with run.interruptible():
+            finish.start_from_masses(*start)
+        if not finish.started():
+            return _unfinished(problem, run, Status.TIME_LIMIT, start)
     return run_finish(problem, finish, run)
 
 

@@ -20,7 +20,7 @@ from pinsot._model.penalties import Penalties
 from pinsot._model.problem import is_assignment
 from pinsot._model.run import Run
 from pinsot._proximal.dual import BreakdownError, LinearSolver
-from pinsot._proximal.narrowing import Narrowing, handover_cycles
+from pinsot._proximal.narrowing import Narrowing, handover_cycles, matching_cycles
 from pinsot._proximal.shortlist import Guess, Shortlist
 from pinsot._support.types import Floats
 
@@ -102,7 +102,8 @@ class Barrier:
         """
         run, plan = self._run, self._plan
         assignment = not self._marginals.penalised and is_assignment(self._marginals.a, self._marginals.b)
-        rule = Narrowing(handover_cycles(self.cost.shape), assignment, self.tied)
+        matching_goal = matching_cycles(self.cost.shape, self.cost.passes_are_cheap) if assignment else None
+        rule = Narrowing(handover_cycles(self.cost.shape), matching_goal, self.tied)
         # A factor fills in where rows are long, or where ties or a lack of geometry give the list long borders.
         fills_in = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0] or self._unaided or self.tied
         linear = LinearSolver(options, run, tuning.JACOBI_STEPS * (tuning.JACOBI_PATIENCE if fills_in else 1))

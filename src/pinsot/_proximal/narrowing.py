@@ -17,11 +17,19 @@ def handover_cycles(shape: tuple[int, int]) -> float:
     return float(tuning.HANDOVER_CYCLES / dearness)
 
 
+def matching_cycles(shape: tuple[int, int], local: bool) -> float:
+    """The same for a matching, whose searches are `local` in few dimensions.
+
+    Elsewhere each sees every stray potential, and those multiply once pairs are matched and hardly linked.
+    """
+    return float(tuning.MATCHING_CYCLES / bulk(shape) ** (tuning.MATCHING_GROWTH * local))
+
+
 class Narrowing(NamedTuple):
     """What the steps so far have shown."""
 
-    goal: float
-    assignment: bool
+    pivoting_goal: float
+    matching_goal: float | None  # of an assignment problem
     tied: bool  # broadly, so that cooling alone would never end the cycles
     cycles: float = math.inf  # the last step's
     fewest: float = math.inf
@@ -30,7 +38,7 @@ class Narrowing(NamedTuple):
     stalls: int = 0
 
     def after(self, progress: _core.Progress, mu: float) -> Narrowing:
-        cycles = progress.cycles + self.assignment / 2  # a matching has half the entries of a tree
+        cycles = progress.cycles + (0.5 if self.matching_goal else 0)  # a matching is half a tree
         # The share of the cycles that a whole step would have removed.
         fall = (self.fewest - cycles) / (abs(self.fewest) + tuning.FEWEST_TIES) / progress.length
         sound = progress.length > tuning.SOUND_LENGTH and progress.error < tuning.SOUND_ERROR
@@ -50,9 +58,13 @@ class Narrowing(NamedTuple):
 
     @property
     def is_narrow(self) -> bool:
-        """An assignment is left to a matching, which minds cycles less than pivots do."""
-        ease = tuning.MATCHING_EASE if self.assignment else 1
-        return max(self.cycles, self.hidden) <= ease * self.goal
+        return max(self.cycles, self.hidden) <= self.goal
+
+    @property
+    def goal(self) -> float:
+        if self.matching_goal is None:
+            return self.pivoting_goal
+        return 2 * self.pivoting_goal if self.tied else self.matching_goal
 
     @property
     def shows_ties(self) -> bool:

@@ -104,7 +104,7 @@ class Barrier:
         assignment = not self._marginals.penalised and is_assignment(self._marginals.a, self._marginals.b)
         matching_goal = matching_cycles(self.cost.shape, self.cost.passes_are_cheap) if assignment else None
         rule = Narrowing(handover_cycles(self.cost.shape), matching_goal, self.tied)
-        # A factor fills in where rows are long, or where ties or a lack of geometry give the list long borders.
+        # A factor fills in where rows are long, among ties, and where no geometry gives short borders.
         fills_in = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0] or self._unaided or self.tied
         linear = LinearSolver(options, run, tuning.JACOBI_STEPS * (tuning.JACOBI_PATIENCE if fills_in else 1))
         value = math.inf

@@ -22,7 +22,7 @@ def matching_cycles(shape: tuple[int, int], local: bool) -> float:
 
     Elsewhere each sees every stray potential, and those multiply once pairs are matched and hardly linked.
     """
-    return float(tuning.MATCHING_CYCLES / bulk(shape) ** (tuning.MATCHING_GROWTH * local))
+    return float(tuning.MATCHING_CYCLES / size_over_cache(shape) ** (tuning.MATCHING_GROWTH * local))
 
 
 class Narrowing(NamedTuple):

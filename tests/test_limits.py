@@ -175,6 +175,7 @@ def test_a_penalised_cloud_has_true_bounds_with_no_time_for_a_pass(rng, monkeypa
 
 def test_the_potentials_of_an_interrupted_finish_are_centred(rng):
     cloud = pinsot.PointCloud(*rng.normal(size=(2, 200, 5)), "cosine")
+    a, b = rng.dirichlet(np.ones(200), 2)  # an assignment can end in the first round
     with pytest.warns(pinsot.ConvergenceWarning, match="time_limit"):
-        u, v = pinsot.solve(cloud, time_limit=1e-9).potentials
-    assert u.mean() == pytest.approx(v.mean(), abs=1e-12)
+        u, v = pinsot.solve(cloud, a, b, time_limit=1e-9).potentials
+    assert a @ u == pytest.approx(b @ v, abs=1e-12)

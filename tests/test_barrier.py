@@ -1,6 +1,7 @@
 """The steps on a list, the levels that feed them, and the uneven data that they are for."""
 
 import numpy as np
+import ot
 import pytest
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
@@ -97,6 +98,42 @@ def test_uneven_data_takes_few_steps_and_passes(kind, rng):
     assert pinsot.verify(*problem, result)
     assert result.stats["counts"]["passes"] <= 25
     assert result.stats["counts"]["pivots"] <= 20_000
+
+
+@pytest.mark.parametrize(("kind", "most_pivots"), [("reweighted", 8000), ("narrow_bells", 8000)])
+def test_small_flows_and_light_nodes_are_steered_too(kind, most_pivots, rng):
+    problem = KINDS[kind](6000, rng)
+    result = pinsot.solve(*problem)
+    assert pinsot.verify(*problem, result)
+    assert result.stats["counts"]["pivots"] <= most_pivots
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_pivots_do_not_chase_the_rounding_of_city_block_ties(dimension, rng):
+    x, y = rng.normal(size=(2, 2000, dimension))
+    a, b = rng.dirichlet(np.full(2000, 5.0), 2)
+    cloud = pinsot.PointCloud(x, y + 1, "cityblock")
+    result = pinsot.solve(cloud, a, b)
+    assert pinsot.verify(cloud, a, b, result)
+    assert result.value == pytest.approx(
+        ot.emd2(a, b, cdist(x, y + 1, "cityblock"), numItermax=10**7), rel=1e-12
+    )
+    assert result.stats["counts"]["pivots"] <= 5000
+
+
+def test_a_matching_that_runs_out_of_time_leaves_true_bounds(rng, monkeypatch):
+    cloud = pinsot.PointCloud(*rng.normal(size=(2, 1500, 2)))
+    best, start = pinsot.solve(cloud).value, _core.Finish.start_from_masses
+
+    def start_unless_last(finish, costs, *rest):
+        if costs.width == 1500:
+            raise _core.OutOfTime
+        start(finish, costs, *rest)
+
+    monkeypatch.setattr(_core.Finish, "start_from_masses", start_unless_last)
+    with pytest.warns(pinsot.ConvergenceWarning, match="time_limit"):
+        result = pinsot.solve(cloud, time_limit=100)
+    assert 0 < result.lower_bound <= best <= result.value < np.inf
 
 
 @pytest.mark.parametrize("kind", ["far_apart", "crossed_lines"])

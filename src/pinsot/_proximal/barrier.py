@@ -102,7 +102,8 @@ class Barrier:
         """
         run, plan = self._run, self._plan
         assignment = not self._marginals.penalised and is_assignment(self._marginals.a, self._marginals.b)
-        matching_goal = matching_cycles(self.cost.shape, self.cost.passes_are_cheap) if assignment else None
+        early = not (self.cost.passes_are_cheap or self._unaided)
+        matching_goal = matching_cycles(self.cost.shape, early) if assignment else None
         rule = Narrowing(handover_cycles(self.cost.shape), matching_goal, self.tied)
         # A factor fills in where rows are long, among ties, and where no geometry gives short borders.
         fills_in = self.cost.shape[1] > tuning.WIDE * self.cost.shape[0] or self._unaided or self.tied

@@ -17,12 +17,12 @@ def handover_cycles(shape: tuple[int, int]) -> float:
     return float(tuning.HANDOVER_CYCLES / dearness)
 
 
-def matching_cycles(shape: tuple[int, int], local: bool) -> float:
-    """The same for a matching, whose searches are `local` in few dimensions.
+def matching_cycles(shape: tuple[int, int], early: bool) -> float:
+    """The same for a matching, which takes over `early` from a lifted plan in many dimensions.
 
-    Elsewhere each sees every stray potential, and those multiply once pairs are matched and hardly linked.
+    There each search sees every stray potential, and those multiply once pairs are matched and hardly linked.
     """
-    return float(tuning.MATCHING_CYCLES / size_over_cache(shape) ** (tuning.MATCHING_GROWTH * local))
+    return float(tuning.MATCHING_CYCLES / (1 if early else size_over_cache(shape) ** tuning.MATCHING_GROWTH))
 
 
 class Narrowing(NamedTuple):

@@ -64,22 +64,28 @@ void Finish::start(std::shared_ptr<const Entries> shortlist, const double* v, do
 
   // In terms of log(X_ij / min(a_i, b_j)).
   for (Index k = 0; k < m_ + n_; ++k) logs[k] = std::log(static_cast<float>(2 * shares_[k]));
-  const Buffer<RankedArc> likely =
-      parallel_list<RankedArc>(m_, 4.0 * costs.size(), threads_, [&](Index i, auto& found) {
-        double least = kInfinity;
-        for (Offset e = costs.starts[i]; e < costs.starts[i + 1]; ++e) {
-          const Arc arc{i, m_ + costs.columns[e], costs.values[e]};
-          if (masses_[i] == 0 || masses_[arc.column] == 0) continue;
-          const double level = arc.cost + potentials[arc.column];
-          const auto [lighter, heavier] = std::minmax(logs[i], logs[arc.column]);
-          const double share = log_share(i, e, level, heavier, lighter);
-          least = std::min(least, level);
-          if (!(share > tuning::kLeastOffered)) continue;
-          const double rank = std::clamp(-tuning::kRanksPerFold * (share + lighter), 0.0, kRanks - 1.0);
-          found.push_back({arc, static_cast<Index>(rank)});
-        }
-        if (std::abs(least) < kLargestPotential) potentials[i] = least;
-      });
+  const auto heavier_than = [&](double least_share) {
+    return parallel_list<RankedArc>(m_, 4.0 * costs.size(), threads_, [&](Index i, auto& found) {
+      double least = kInfinity;
+      for (Offset e = costs.starts[i]; e < costs.starts[i + 1]; ++e) {
+        const Arc arc{i, m_ + costs.columns[e], costs.values[e]};
+        if (masses_[i] == 0 || masses_[arc.column] == 0) continue;
+        const double level = arc.cost + potentials[arc.column];
+        const auto [lighter, heavier] = std::minmax(logs[i], logs[arc.column]);
+        const double share = log_share(i, e, level, heavier, lighter);
+        least = std::min(least, level);
+        if (!(share > least_share)) continue;
+        const double rank = std::clamp(-tuning::kRanksPerFold * (share + lighter), 0.0, kRanks - 1.0);
+        found.push_back({arc, static_cast<Index>(rank)});
+      }
+      if (std::abs(least) < kLargestPotential) potentials[i] = least;
+    });
+  };
+  // If the plan is nearly a matching, its other entries are all light.
+  Buffer<RankedArc> likely;
+  for (int tries = 0; tries < tuning::kMostOffers && length(likely) < tuning::kFewestOffered * (m_ + n_);
+       ++tries)
+    likely = heavier_than(tuning::kLeastOffered - tries * tuning::kOfferFolds);
   simplex_.reserve(likely.size() + likely.size() / 4);
   for (const Arc& arc : likely) offer(arc);
   begin(heaviest_forest(likely, m_ + n_), potentials);

@@ -26,9 +26,12 @@ constexpr double kMostInterface = 0.8;  // of the nodes: with more on the parts'
 
 // The first basis
 constexpr double kLeastOffered = -6;  // the logarithm of the least fill whose entry is an arc from the start
-constexpr double kRanksPerFold = 24;  // the heaviest forest sorts masses to within this share of a factor e
-constexpr double kDropPerEps = 32;    // how far deficits are first lowered
-constexpr double kTrustedDrops = 32;  // times that: how far they may be without a pass
+constexpr double kFewestOffered = 0.9;  // arcs for each node: with fewer,
+constexpr double kOfferFolds = 3;       // that logarithm falls by this much,
+constexpr int kMostOffers = 4;          // in up to so many tries
+constexpr double kRanksPerFold = 24;    // the heaviest forest sorts masses to within this share of a factor e
+constexpr double kDropPerEps = 32;      // how far deficits are first lowered
+constexpr double kTrustedDrops = 32;    // times that: how far they may be without a pass
 
 // The simplex
 constexpr int kCachedNodes = 12000;    // a larger tree is laid out anew whenever its potentials are rebuilt

@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 
 import pinsot
+from bench.wild_kinds import KINDS
 from pinsot._costs import bordered
 
 TV = {"unbalanced_type": "TV"}
@@ -274,3 +275,16 @@ def test_only_faint_weights_are_worth_moving():
     C = np.array([[0, 0.25, 1], [0.25, 0, 0.25], [1, 0.25, 0]])
     result = checked(C, [1, 1e-145, 0], [0, 1e-144, 4], unbalanced=0.01, **TV)
     assert result.value == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize("problem", [{"mass": 0.76}, {"unbalanced": 700.0, **TV}], ids=["mass", "TV"])
+def test_points_too_light_to_count_may_stay_where_they_are(problem):
+    """Their best entry is then the dummy's, which a pass lists after the best of the real ones."""
+    grid, a, b = KINDS["narrow_bells"](33**2, None)
+    result = pinsot.solve(grid, a, b, **problem)
+    assert result.status == "optimal"
+    assert pinsot.verify(grid, a, b, result)
+    i, j = np.flatnonzero(a > 1e-9), np.flatnonzero(b > 1e-9)
+    pixels = np.indices(a.shape).reshape(2, -1).T
+    expected = by_highs(cdist(pixels[i], pixels[j], "sqeuclidean"), a.ravel()[i], b.ravel()[j], **problem)
+    assert result.value == pytest.approx(expected, rel=1e-4)

@@ -61,8 +61,11 @@ void Finish::complete(Pricer& cost) {
     const Prices best = cost.price(v_, limit, 1);
     ++passes_;
     for (Index i = 0; i < m_; ++i) {
-      const Offset e = best.entries.starts[i];
+      Offset e = best.entries.starts[i];
       if (e == best.entries.starts[i + 1] || !(std::abs(best.least[i]) <= cap)) continue;
+      // A cost with a dummy column offers that beside the best of the others.
+      const auto level = [&](Offset k) { return best.entries.values[k] - v_[best.entries.columns[k]]; };
+      for (Offset k = e + 1; k < best.entries.starts[i + 1]; ++k) e = level(k) < level(e) ? k : e;
       u_[i] = best.least[i];
       plan_.add(i, best.entries.columns[e], a_[i], best.entries.values[e]);
     }

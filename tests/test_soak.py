@@ -102,6 +102,8 @@ def test_stored_inputs_are_those_that_were_drawn(tmp_path):
         ("cold_variation", "optimal"),  # at a reg of 4e-7
         ("mass_through_gates", "optimal"),  # under a broad blur
         ("cost_below_the_cutoff", "optimal"),  # on columns that a penalty has nearly emptied
+        ("far_dummies", "optimal"),  # whose potentials shift all others by 500 times the costs
+        ("inflated_chain", "optimal"),  # of forbidden pairs, under total variation
         ("rounded_leftovers", "optimal"),  # which the plan does not have, and must not pay for
         ("unequal_totals_at_the_floor", "optimal"),  # where the weights' size excused too large a gap
         ("light_columns_under_a_strong_penalty", "optimal"),  # too light for a sweep, but dear to leave out

@@ -1,6 +1,6 @@
 """The only code that calls an answer optimal. A method or a reduction hands it a candidate."""
 
-from pinsot._certificate.certify import Candidate, Tolerance, certify, measured
+from pinsot._certificate.certify import Candidate, Tolerance, certify, is_inflated, measured
 from pinsot._certificate.entropic import Evidence, certify_entropic
 from pinsot._certificate.potentials import coupling_of, marginals_of
 
@@ -11,6 +11,7 @@ __all__ = [
     "certify",
     "certify_entropic",
     "coupling_of",
+    "is_inflated",
     "marginals_of",
     "measured",
 ]

@@ -52,6 +52,16 @@ class Tolerance(NamedTuple):
         return self.tol * magnitude + floor + stiffness * problem.total * (2 * EPSILON) ** 2
 
 
+def is_inflated(problem: Problem, answer: Answer, tol: float) -> bool:
+    """Whether a bounded answer's potentials dwarf its value, so that their rounding shows in `tol`.
+
+    They are measured from the dummies', which may lie far from all others in a problem that was centred.
+    """
+    size = dot(problem.a, np.abs(answer.u)) + dot(problem.b, np.abs(answer.v))
+    value = abs(answer.value)
+    return size > INFLATION * sum(problem.shape) * value > 0 and 16 * _core.CERTAIN_SLACK * size > tol * value
+
+
 def _balanced(problem: Problem, candidate: Candidate, status: Status) -> tuple[Answer, _core.Certificate]:
     plan, u, v = candidate[:3]
     found = plan.certify(marginals_of(problem), u, v, candidate.lowest_cost)

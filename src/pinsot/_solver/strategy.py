@@ -11,7 +11,7 @@ import numpy as np
 
 from pinsot import _tuning as tuning
 from pinsot._bounded.exact import Dummies
-from pinsot._certificate import Candidate, certify, measured
+from pinsot._certificate import Candidate, certify, is_inflated, measured
 from pinsot._costs.dense import DenseCost
 from pinsot._costs.statistics import CostStatistics
 from pinsot._crossover.finish import finish_from, finish_from_sinkhorn, finish_near
@@ -82,16 +82,20 @@ def _require_memory(problem: Problem) -> None:
         )
 
 
-def _exact_potentials(settings: Settings, run: Run, problem: Problem) -> Floats:
-    """The v of the problem with no `reg`, by a solve of its own that only its time is charged for."""
+def _exact_aside(settings: Settings, run: Run, problem: Problem) -> Answer:
+    """The optimum with no `reg`, by a solve of its own that only its time and passes are charged for."""
     exact = settings._replace(
         reg=None, method=None, finish=True, tol=None, warm_start=None, options=DEFAULT_OPTIONS
     )
     aside = Run(run.threads, time_limit=run.seconds_left)
-    v = solve_problem(problem, exact, aside).v
+    answer = solve_problem(problem, exact, aside)
     run.counts["passes"] += aside.counts["passes"]
     run.lap("coarse")
-    return v
+    return answer
+
+
+def _exact_potentials(settings: Settings, run: Run, problem: Problem) -> Floats:
+    return _exact_aside(settings, run, problem).v
 
 
 def _concluded(
@@ -137,7 +141,17 @@ def _with_dummies(problem: Problem, settings: Settings, run: Run) -> Answer:
         if problem.mass is None:
             raise
         raise dummies.infeasible(error) from None
-    return dummies.undo(answer, finished=settings.finish and answer.status is Status.OPTIMAL)
+    answer = dummies.undo(answer, finished=settings.finish and answer.status is Status.OPTIMAL)
+    if answer.status is Status.OPTIMAL and settings.tol and is_inflated(problem, answer, settings.tol):
+        exact = _exact_aside(settings, run, problem)
+        return answer._replace(
+            status=exact.status,
+            u=exact.u,
+            v=exact.v,
+            threshold=exact.threshold,
+            lower_bound=exact.lower_bound,
+        )
+    return answer
 
 
 def _recorded(answer: Answer, run: Run, **notes: str) -> Answer:

@@ -179,3 +179,11 @@ def test_the_potentials_of_an_interrupted_finish_are_centred(rng):
     with pytest.warns(pinsot.ConvergenceWarning, match="time_limit"):
         u, v = pinsot.solve(cloud, a, b, time_limit=1e-9).potentials
     assert a @ u == pytest.approx(b @ v, abs=1e-12)
+
+
+def test_an_early_plan_whose_cost_overflows_is_worth_infinity():
+    """Its terms are finite, and only their sum is not."""
+    nodes, weights = np.arange(3), np.full(3, 0.5)
+    plan = pinsot._core.Coupling(nodes, nodes, weights, np.full(3, np.finfo(float).max), 3, 3)
+    marginals = pinsot._core.Marginals(weights, weights, 1.5, 1.0)
+    assert plan.certify(marginals, np.zeros(3), np.zeros(3), -np.inf).value == np.inf

@@ -1,6 +1,8 @@
 // Coupling: a sparse plan with the cost of each entry, and the mending of its rounding.
 #pragma once
 
+#include <cmath>
+
 #include "support/numerics.hpp"
 
 namespace pinsot {
@@ -67,7 +69,7 @@ class CompensatedSum {
     low_ += (high_ - (sum - taken)) + (term - taken);
     high_ = sum;
   }
-  double value() const { return high_ + low_; }
+  double value() const { return std::isinf(high_) ? high_ : high_ + low_; }  // an overflow leaves low_ NaN
 
  private:
   double high_ = 0;

@@ -104,6 +104,7 @@ def test_stored_inputs_are_those_that_were_drawn(tmp_path):
         ("cost_below_the_cutoff", "optimal"),  # on columns that a penalty has nearly emptied
         ("far_dummies", "optimal"),  # whose potentials shift all others by 500 times the costs
         ("inflated_chain", "optimal"),  # of forbidden pairs, under total variation
+        ("faint_mass_on_a_huge_cost", "optimal"),  # at a reg of 1e98, where it is nearly all of <C, X>
         ("rounded_leftovers", "optimal"),  # which the plan does not have, and must not pay for
         ("unequal_totals_at_the_floor", "optimal"),  # where the weights' size excused too large a gap
         ("light_columns_under_a_strong_penalty", "optimal"),  # too light for a sweep, but dear to leave out

@@ -67,9 +67,10 @@ def refined_if_flat(problem: Problem, answer: Answer, run: Run, reg: float, tol:
                 return answer._replace(status=run.stop)
             means = np.einsum("ij,j->i", _gains(u[rows, None] + v - block, reg), shares)
             u[rows] -= _misfit(means, log_b, u[rows], reg, row_penalty) / (1 / reg + 1 / row_penalty)
-            gains = _gains(u[rows, None] + v - block, reg)
-            excess += np.einsum("i,ij->j", a[rows], gains)
-            masses = a[rows, None] * (1 + gains) * b
+            reduced = u[rows, None] + v - block
+            excess += np.einsum("i,ij->j", a[rows], _gains(reduced, reg))
+            # Not 1 + gains, which would lose a faint mass that may carry a huge cost.
+            masses = a[rows, None] * np.exp(np.minimum(reduced / reg, LARGEST_EXPONENT)) * b
             linear += float((np.where(masses > 0, block, 0.0) * masses).sum())
             row_sums[rows] = masses.sum(axis=1)
         run.counts["sweeps"] += 1

@@ -140,8 +140,3 @@ def dotmark_log_fields(size: int, rng: Generator, data: Data = None) -> Problem:
 def earth_movers_colours(size: int, rng: Generator, data: Data = None) -> Problem:
     cost, a, b = colours(("stereo_motorcycle", "immunohistochemistry"), size, rng, data)
     return PointCloud(cost.x, cost.y, "euclidean"), a, b
-
-
-@KINDS.add("cityblock")
-def cityblock_outlines(size: int, rng: Generator, data: Data = None) -> Problem:
-    return clouds(edges("coffee", size, rng, data), edges("chelsea", size, rng, data), "cityblock")

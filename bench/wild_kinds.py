@@ -302,6 +302,11 @@ def cityblock(size: int, rng: Generator, data: Data = None) -> Problem:
 
 
 @KINDS.add("cityblock")
+def cityblock_outlines(size: int, rng: Generator, data: Data = None) -> Problem:
+    return clouds(edges("coffee", size, rng, data), edges("chelsea", size, rng, data), "cityblock")
+
+
+@KINDS.add("cityblock")
 def bits(size: int, rng: Generator, data: Data = None) -> Problem:
     return clouds(*(rng.random((size, 16)) < share for share in (0.3, 0.4)), "cityblock")
 

@@ -198,6 +198,7 @@ def _by_burgs_entropy(job: Job, guess: Guess | None) -> tuple[Handover | None, b
     level = None
     with run.interruptible():
         level = Barrier(problem.cost, marginals, guess or _first_guess(job, marginals), tied_gap, run)
+        matching &= not level.tied  # ties that span whole regions make every search as long
         level.narrow(options, problem.total, matching)
     if level is None:
         return None, False
